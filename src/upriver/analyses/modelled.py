@@ -45,6 +45,13 @@ class ModelledRiver:
     residents: ResidentSettings | None = None
     posterior: Posterior | None = None
     """With one, the state and the catchment's passabilities are those fitted to counts."""
+    passabilities: Sequence[pd.DataFrame] = ()
+    """For each stock, the barriers' table with the passabilities, ranges and origins that are its
+    own. None is given where all stocks take the shared ones."""
+
+    def barriers_for(self, number: int) -> pd.DataFrame:
+        """The table of barriers as one of the stocks meets them."""
+        return self.passabilities[number] if self.passabilities else self.catchment.barriers
 
     def with_stocks(self, stocks: Sequence[Stock]) -> "ModelledRiver":
         return replace(self, state=self.state.with_stocks(stocks))

@@ -35,6 +35,10 @@ class Passage:
     def __len__(self) -> int:
         return len(self.up)
 
+    def equals(self, other: "Passage") -> bool:
+        pairs = ((self.up, other.up), (self.smolt, other.smolt), (self.kelt, other.kelt))
+        return self is other or all(np.array_equal(*pair, equal_nan=True) for pair in pairs)
+
     def take(self, index: Any) -> "Passage":
         return Passage(self.up[index], self.smolt[index], self.kelt[index])
 

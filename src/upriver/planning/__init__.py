@@ -10,11 +10,12 @@ from upriver.planning.gains import (
     slopes,
     valuation_gains,
 )
+from upriver.planning.measure_settings import REMOVAL, MeasureChoice, MeasureChoices
 from upriver.planning.measures import COST_COLUMNS, Catalogue, reach_rows, type_key
 from upriver.planning.offers import Offers, sum_of_costs
 from upriver.planning.portfolio import Planner, Portfolio
 from upriver.planning.search import Limits, clock
-from upriver.planning.settings import REMOVAL, MeasureChoice, MeasureChoices, PlanSettings
+from upriver.planning.settings import PlanSettings
 from upriver.planning.single_measures import measure_gains
 
 __all__ = [

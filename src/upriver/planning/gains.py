@@ -28,7 +28,7 @@ def removal_gains(state: RiverState) -> Floats:
 
 def change_gains(state: RiverState, changed: Ints, after: Passage) -> Floats:
     """The gain from giving barrier `changed[k]` alone the passabilities `after[k]`, for each k."""
-    gains = state.gains_outside_valuations(changed, after)
+    gains = state.gains_outside_valuations(changed, [after] * len(state.stocks))
     return sum((valuation_gains(part, changed, after) for part in state.valuations), gains)
 
 
@@ -57,6 +57,27 @@ def valuation_gains(valuation: Valuation, changed: Ints, after: Passage) -> Floa
     if braids:
         gains += _Rerouting(valuation, along).gains(braids, changed, after)
     return gains
+
+
+def routes_after(valuation: Valuation, changed: Ints, after: Passage, section: Ints) -> Passage:
+    """U, D and N of `section[k]` if barrier `changed[k]` alone takes `after[k]`; -1 is none."""
+    routes, factors, sections = valuation.routes, valuation.factors, valuation.river.sections
+    tree, logs = routes.tree, _logs(factors)
+    along = _along(routes, logs)[section]
+    some = np.flatnonzero(changed >= 0)
+    if not len(some):
+        return _from_logs(along)
+    top = section_above(routes, len(factors))[changed[some]]
+    steps_up = tree.position[section[some]] - tree.position[top]
+    passing = some[(top >= 0) & (steps_up >= 0) & (steps_up < tree.size[top])]
+    new = barrier_factors(valuation.objective, after.take(passing))
+    along[passing] += _logs(new) - logs[changed[passing]]
+    braided = [barrier for braid in find_braids(sections, routes) for barrier in braid.barriers]
+    for k in np.flatnonzero(np.isin(changed, braided)):
+        altered = valuation.barriers.changed(changed[k], after.up[k], after.smolt[k], after.kelt[k])
+        new = barrier_factors(valuation.objective, altered)
+        along[k] = _along(sections.routes(altered), _logs(new))[section[k]]
+    return _from_logs(along)
 
 
 def ranks(gains: Floats, *tie_breakers: Floats) -> Ints:

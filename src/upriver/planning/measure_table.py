@@ -9,7 +9,8 @@ from upriver.common.errors import InputError, SettingsError, listing
 from upriver.common.notes import Notes
 from upriver.layers import LayerSettings, TextTable, read_table
 from upriver.network import PASS_COLUMNS
-from upriver.planning.settings import REMOVAL, MeasureSettings, PlanSettings
+from upriver.planning.measure_settings import REMOVAL, MeasureSettings
+from upriver.planning.settings import PlanSettings
 
 _TEXTS = {
     "measure": ("measure",),

@@ -13,8 +13,9 @@ from upriver.common.grouping import among
 from upriver.common.notes import Notes
 from upriver.layers import standard_type
 from upriver.network import PASS_COLUMNS, Catchment
+from upriver.planning.measure_settings import REMOVAL, MeasureChoice
 from upriver.planning.measure_table import listed_measures
-from upriver.planning.settings import REMOVAL, MeasureChoice, PlanSettings
+from upriver.planning.settings import PlanSettings
 from upriver.population import Stock
 
 COST_COLUMNS = ["cost", "cost_min", "cost_max"]

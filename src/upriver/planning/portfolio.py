@@ -56,7 +56,7 @@ class Planner:
         self.today_total = today.total()
         self._homing_today = today.homing().total()
         self._base = min(self._homing_today, self._homing.total())
-        first, *others = self._homing.valuations
+        first, *others = (part for part, _ in self._homing.valuations_after(offers.free))
         self.has_bounds = not others and all(term.has_bounds for term in first.terms)
         every = _every_routing(today.river.sections, first.routes)
         self.covers_all_routes = every is not None
@@ -167,7 +167,7 @@ class Planner:
 
     def _tidy(self, start: RiverState, chosen: Ints) -> Ints:
         """Drop the measures that add nothing to the others."""
-        while len(chosen) and all(own is start.barriers for own in start.passages):
+        while len(chosen):
             rows = self.offers.free.iloc[chosen]
             done = start.after(rows)
             floor = (total := done.total()) * (1 - VALUE_NOISE / 10)

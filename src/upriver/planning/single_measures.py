@@ -6,30 +6,49 @@ import numpy as np
 import pandas as pd
 
 from upriver.common.arrays import Floats, lookup
-from upriver.network import PASS_COLUMNS, Passage
-from upriver.planning.gains import change_gains
-from upriver.population import RiverState, Term, added_capacity, pooled_terms
+from upriver.network import PASS_COLUMNS
+from upriver.planning.gains import routes_after, valuation_gains
+from upriver.population import (
+    RiverState,
+    Term,
+    added_capacity,
+    habitat_reach,
+    passage_after,
+    pooled_terms,
+)
 
 
 def measure_gains(state: RiverState, measures: pd.DataFrame) -> Floats:
-    on_barrier = (measures["barrier"] >= 0).to_numpy()
-    passes, restorations = measures[on_barrier], measures[~on_barrier]
+    """Each equals `state.after(that row).total() - state.total()`."""
+    barrier, reach = measures["barrier"].to_numpy(), habitat_reach(measures)
+    solved_anew = (reach >= 0) & (not state.is_additive)
+    on_barrier, adding = (barrier >= 0) & ~solved_anew, (reach >= 0) & ~solved_anew
     gains = np.zeros(len(measures))
-    if len(passes):
-        changed = passes["barrier"].to_numpy()
-        gains[on_barrier] = change_gains(state, changed, Passage.from_table(passes))
-    if len(restorations):
-        gains[~on_barrier] = _restoration_gains(state, restorations)
+    if on_barrier.any():
+        own = [passage_after(measures, stock).take(on_barrier) for stock in state.stocks]
+        gains[on_barrier] = state.gains_outside_valuations(barrier[on_barrier], own)
+    for part, after in state.valuations_after(measures):
+        if on_barrier.any():
+            gains[on_barrier] += valuation_gains(part, barrier[on_barrier], after.take(on_barrier))
+        if adding.any():
+            section = state.river.section[reach[adding]]
+            routes = routes_after(part, barrier[adding], after.take(adding), section)
+            for term in state.added_terms(part, measures[adding]):
+                gains[adding] += term.value(term.section, routes)
+    if solved_anew.any():
+        totals = [state.after(measures.iloc[[k]]).total() for k in np.flatnonzero(solved_anew)]
+        gains[solved_anew] = np.array(totals) - state.total()
     return gains
 
 
 def undoing(state: RiverState, measures: pd.DataFrame) -> pd.DataFrame:
-    """Measures that would bring each place back to the shared passabilities of `state`."""
-    undone, barriers = measures.copy(), state.barriers
-    for column, now in zip(PASS_COLUMNS, (barriers.up, barriers.smolt, barriers.kelt), strict=True):
-        undone[column] = lookup(now, measures["barrier"], np.nan)
-    undone[[column for column in undone if column.startswith("added_")]] *= -1
-    return undone
+    """Measures that would bring each place back to what it is in `state`."""
+    names = ["", *(f"_{stock.species.name}" for stock in state.stocks)]
+    undone = {column: -measures[column] for column in measures if column.startswith("added_")}
+    for name, now in zip(names, (state.barriers, *state.passages), strict=True):
+        for column, chances in zip(PASS_COLUMNS, (now.up, now.smolt, now.kelt), strict=True):
+            undone[column + name] = lookup(chances, measures["barrier"], np.nan)
+    return measures.assign(**undone)
 
 
 def restored_terms(state: RiverState, measures: pd.DataFrame, *, done: bool = True) -> list[Term]:
@@ -45,15 +64,3 @@ def restored_terms(state: RiverState, measures: pd.DataFrame, *, done: bool = Tr
     area = state.habitat_m2[reaches] + done * measures["added_habitat_m2"].to_numpy()
     own_section = np.arange(len(reaches))
     return pooled_terms(state.objective, state.river, reaches, own_section, stocks, area)
-
-
-def _restoration_gains(state: RiverState, measures: pd.DataFrame) -> Floats:
-    each = np.arange(len(measures))
-    if not state.is_additive or len(state.valuations) > 1:
-        return np.array([state.after(measures.iloc[[k]]).total() for k in each]) - state.total()
-    (valuation,) = state.valuations
-    section = state.river.section[measures["reach"].to_numpy()]
-    routes = Passage(*valuation.routes.product(valuation.factors)[section].T)
-    restored, today = (restored_terms(state, measures, done=done) for done in (True, False))
-    pairs = zip(restored, today, strict=True)
-    return np.sum([new.value(each, routes) - old.value(each, routes) for new, old in pairs], 0)

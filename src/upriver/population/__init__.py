@@ -1,5 +1,6 @@
 """Life histories, equilibria, straying, uncertainty, recovery and viability."""
 
+from upriver.population.effects import added_capacity, habitat_reach, passage_after
 from upriver.population.equilibrium import (
     COUNTS,
     Equilibrium,
@@ -13,6 +14,7 @@ from upriver.population.life_cycle import Conditions, Fate, LifeCycle, Scatter, 
 from upriver.population.life_histories import life_history_of
 from upriver.population.objective import (
     UNITS,
+    AddedPools,
     FishPools,
     LinearPools,
     ObjectiveName,
@@ -29,7 +31,7 @@ from upriver.population.residents import Residents, Rivalry
 from upriver.population.settings import OTHER_RETURN_RATE, SpeciesSettings, StockingSettings
 from upriver.population.spawners import CURVE_NAMES, Behaviour, Curve, recruits, spread
 from upriver.population.species import Species
-from upriver.population.state import RiverState, added_capacity
+from upriver.population.state import RiverState
 from upriver.population.stock import Stock
 from upriver.population.stock_state import StockState
 from upriver.population.straying import attraction, kernel_for
@@ -45,6 +47,7 @@ __all__ = [
     "PRESETS",
     "RESIDENT_SOURCE",
     "UNITS",
+    "AddedPools",
     "Behaviour",
     "Conditions",
     "Curve",
@@ -78,11 +81,13 @@ __all__ = [
     "after_crowding",
     "attraction",
     "barrier_factors",
+    "habitat_reach",
     "homing",
     "joined_basins",
     "kernel_for",
     "life_history_of",
     "loses_smolts",
+    "passage_after",
     "pooled_terms",
     "preset",
     "recovery_years",

@@ -40,6 +40,7 @@ class Salmonid(LifeHistory):
 @dataclass(frozen=True)
 class _SalmonidBounds:
     stock: Stock
+    linear = False
 
     def upper_bound(self, count: str, both_ways: Floats, round_trip: Floats) -> Floats:
         """For convexity, residents are left out, and fish that retry are never stopped."""

@@ -17,6 +17,10 @@ from upriver.population.stock import Stock
 class SearchBounds(Protocol):
     """What a life history must offer for a portfolio to be proven best. See docs/search.md."""
 
+    @property
+    def linear(self) -> bool:
+        """Whether all counts are in proportion to U D. `upper_bound` is then for a unit of it."""
+
     def upper_bound(self, count: str, both_ways: Floats, round_trip: Floats) -> Floats:
         """At least each place's smolts for each unit of D, or its females for each unit of U D.
 

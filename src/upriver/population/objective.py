@@ -1,7 +1,7 @@
 """What a plan maximises, as a sum of terms that each depend on one route to the sea."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -21,6 +21,7 @@ UNITS = {
     "habitat": "m² of accessible habitat",
     "dci": "DCI points",
 }
+_BOUNDLESS = 1e30
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,10 @@ class FishPools:
     def has_bounds(self) -> bool:
         return life_history_of(self.stock).bounds is not None
 
+    @property
+    def linear(self) -> bool:
+        return self.has_bounds and _bounds_of(self.stock).linear
+
     def upper_bound(self, pools: Ints, both_ways: Floats, round_trip: Floats) -> Floats:
         """`SearchBounds.upper_bound`, weighted."""
         bounds = _bounds_of(self.stock.take(pools))
@@ -61,12 +66,55 @@ def _bounds_of(stock: Stock) -> SearchBounds:
 
 
 @dataclass(frozen=True)
+class AddedPools:
+    """What more capacity adds to some places. Only where they are stocked is that not linear."""
+
+    added: FishPools
+    """The new capacity, as if it stood alone."""
+    before: FishPools
+    after: FishPools
+
+    @classmethod
+    def of(cls, stock: Stock, capacity: Floats, counted: str) -> "AddedPools":
+        """Each of the stock's places is a section of its own."""
+        each = np.arange(len(capacity))
+        before = np.where(stock.stocked > 0, stock.capacity, 0.0)
+        stocks = (
+            replace(stock, capacity=capacity, stocked=np.zeros(len(each))),
+            replace(stock, capacity=before),
+            replace(stock, capacity=before + capacity),
+        )
+        return cls(*(FishPools(one, each, counted) for one in stocks))
+
+    @property
+    def section(self) -> Ints:
+        return self.added.section
+
+    def value(self, pools: Ints, routes: Passage) -> Floats:
+        if not self.before.stock.stocked.any():
+            return self.added.value(pools, routes)
+        return self.after.value(pools, routes) - self.before.value(pools, routes)
+
+    def threshold(self) -> Floats:
+        return self.after.threshold()
+
+    def upper_bound(self, pools: Ints, both_ways: Floats, round_trip: Floats) -> Floats:
+        """Stocking can at most fill the new capacity, as a boundless return would."""
+        both_ways = np.where(self.before.stock.stocked[pools] > 0, _BOUNDLESS, both_ways)
+        return self.added.upper_bound(pools, both_ways, round_trip)
+
+    def curvature(self) -> float:
+        return self.added.curvature()
+
+
+@dataclass(frozen=True)
 class LinearPools:
     """An amount in each section that counts by its U. See `barrier_factors`."""
 
     amount: Floats
     section: Ints
     has_bounds = True
+    linear = True
 
     def value(self, pools: Ints, routes: Passage) -> Floats:
         return self.amount[pools] * routes.up
@@ -119,6 +167,8 @@ class Valuation:
     river: River
     terms: Sequence[Term]
     barriers: Passage
+    stocks: Sequence[int] = ()
+    """The number of each term's stock; none if the objective counts no fish."""
 
     @cached_property
     def routes(self) -> Routes:

@@ -9,10 +9,13 @@ import pandas as pd
 
 from upriver.common.arrays import Floats, Ints
 from upriver.network import Passage, River
+from upriver.population.effects import added_capacity, habitat_reach, passage_after
 from upriver.population.objective import (
     FISH_OBJECTIVES,
     UNITS,
+    AddedPools,
     FishPools,
+    LinearPools,
     ObjectiveName,
     Term,
     Valuation,
@@ -89,12 +92,16 @@ class RiverState:
         """
         places = where if isinstance(where, Places) else Places.each_reach(where)
         area = np.zeros(len(places.river)) if habitat_m2 is None else habitat_m2
-        own = tuple(passages or [barriers] * len(stocks))
+        own = _shared_where_equal(barriers, passages or [barriers] * len(stocks))
         return cls(_Grounds(places, tuple(stocks), area), barriers, own, objective)
 
     @property
     def river(self) -> River:
         return self._grounds.places.river
+
+    @property
+    def places(self) -> Places:
+        return self._grounds.places
 
     @property
     def stocks(self) -> tuple[Stock, ...]:
@@ -145,11 +152,47 @@ class RiverState:
         terms = self._grounds.terms(self.objective)
         if not self.counts_fish:
             return [Valuation(self.objective, self.river, terms, self.barriers)]
-        sharing: dict[int, tuple[list[Term], Passage]] = {}
-        for term, one in zip(terms, self.stock_states, strict=True):
+        sharing: dict[int, list[int]] = {}
+        for number, one in enumerate(self.stock_states):
             if not one.strays:
-                sharing.setdefault(id(one.barriers), ([], one.barriers))[0].append(term)
-        return [Valuation(self.objective, self.river, *group) for group in sharing.values()]
+                sharing.setdefault(id(one.barriers), []).append(number)
+        return [self._valuation(numbers) for numbers in sharing.values()]
+
+    def valuations_after(self, measures: pd.DataFrame) -> list[tuple[Valuation, Passage]]:
+        """The `valuations`, each with what these measures would leave at their barriers.
+
+        Stocks stay together only if the measures treat them alike, and their terms are of a kind.
+        """
+        if not self.counts_fish:
+            return [(self.valuations[0], passage_after(measures))]
+        own = [passage_after(measures, stock) for stock in self.stocks]
+        after, found = _shared_where_equal(own[0], own), []
+        for part in self.valuations:
+            alike: dict[tuple[int, bool], list[int]] = {}
+            for number, term in zip(part.stocks, part.terms, strict=True):
+                alike.setdefault((id(after[number]), term.linear), []).append(number)
+            found += [
+                (part if len(alike) == 1 else self._valuation(numbers), after[numbers[0]])
+                for numbers in alike.values()
+            ]
+        return found
+
+    def added_terms(
+        self, part: Valuation, measures: pd.DataFrame
+    ) -> list[AddedPools | LinearPools]:
+        """The habitat that each measure adds to a valuation, as a section of its own."""
+        if not self.counts_fish:
+            area = measures["added_habitat_m2"].to_numpy(dtype=float)
+            return [LinearPools(area * (self.objective == "habitat"), np.arange(len(area)))]
+        place = self.places.of_reach[habitat_reach(measures)]
+        return [
+            AddedPools.of(stock.take(place), added_capacity(measures, stock), self.objective)
+            for stock in (self.stocks[number] for number in part.stocks)
+        ]
+
+    def _valuation(self, numbers: list[int]) -> Valuation:
+        terms = [self._grounds.terms(self.objective)[number] for number in numbers]
+        return Valuation(self.objective, self.river, terms, self.passages[numbers[0]], numbers)
 
     def total(self) -> float:
         """The objective in the full model."""
@@ -157,10 +200,16 @@ class RiverState:
             return self._solved_total(self.stock_states)
         return sum(part.total() for part in self.valuations) + self._solved_total(self._linked)
 
-    def gains_outside_valuations(self, changed: Ints, after: Passage) -> Floats:
-        """What straying stocks gain if barrier `changed[k]` alone takes `after[k]`, for each k."""
-        gains, new = np.zeros(len(changed)), barrier_factors(self.objective, after)
-        for one in self._linked:
+    def gains_outside_valuations(self, changed: Ints, afters: Sequence[Passage]) -> Floats:
+        """What straying stocks gain if barrier `changed[k]` alone takes `after[k]`, for each k.
+
+        There is one `after` for each stock.
+        """
+        gains = np.zeros(len(changed))
+        for one, after in zip(self.stock_states, afters, strict=True):
+            if not (one.strays and self.counts_fish):
+                continue
+            new = barrier_factors(self.objective, after)
             differs = (new != barrier_factors(self.objective, one.barriers)[changed]).any(axis=1)
             stock = one.places.in_reaches(one.stock)
             smolts, females = changes(
@@ -188,6 +237,11 @@ class RiverState:
         """The simpler model in which no fish stray. It is additive."""
         return self if self.is_additive else replace(self, _may_stray=False)
 
+    def only(self, number: int) -> "RiverState":
+        """With one of the stocks alone, whose part of a total or a gain it then gives."""
+        alone = self.with_stocks([self.stocks[number]])
+        return replace(alone, passages=(self.passages[number],))
+
     def with_stocks(
         self, stocks: Sequence[Stock], habitat_m2: Floats | None = None
     ) -> "RiverState":
@@ -195,23 +249,29 @@ class RiverState:
         area = self.habitat_m2 if habitat_m2 is None else habitat_m2
         return replace(self, _grounds=_Grounds(self._grounds.places, tuple(stocks), area))
 
-    def with_barriers(self, rows: Ints | int, after: Passage) -> "RiverState":
-        """With new passabilities at these barriers, for every stock."""
+    def with_barriers(
+        self, rows: Ints | int, after: Passage, own: Sequence[Passage] | None = None
+    ) -> "RiverState":
+        """With new passabilities at these barriers: `after`, or each stock's `own`."""
         rows = np.atleast_1d(rows)
-        distinct = {id(passage): passage for passage in (self.barriers, *self.passages)}
-        new = {
-            key: passage.changed(rows, after.up, after.smolt, after.kelt)
-            for key, passage in distinct.items()
-        }
-        passages = tuple(new[id(passage)] for passage in self.passages)
-        return replace(self, barriers=new[id(self.barriers)], passages=passages)
+        shared, *passages = (
+            now.changed(rows, new.up, new.smolt, new.kelt)
+            for now, new in zip(
+                (self.barriers, *self.passages),
+                (after, *(own or [after] * len(self.stocks))),
+                strict=True,
+            )
+        )
+        return replace(self, barriers=shared, passages=_shared_where_equal(shared, passages))
 
     def after(self, measures: pd.DataFrame) -> "RiverState":
-        """Once these rows of the table of measures are carried out."""
-        barrier, reach = measures["barrier"].to_numpy(), measures["reach"].to_numpy()
+        """Once these rows of the table of measures are carried out. See `effects`."""
+        barrier, reach = measures["barrier"].to_numpy(), habitat_reach(measures)
         on_barrier, on_reach = barrier >= 0, reach >= 0
-        chances = Passage.from_table(measures).take(on_barrier)
-        state = self.with_barriers(barrier[on_barrier], chances)
+        shared, *own = (
+            passage_after(measures, one).take(on_barrier) for one in (None, *self.stocks)
+        )
+        state = self.with_barriers(barrier[on_barrier], shared, own)
         if not on_reach.any():
             return state
 
@@ -219,14 +279,17 @@ class RiverState:
             return np.bincount(reach[on_reach], added[on_reach], len(self.river)).astype(float)
 
         stocks = [
-            replace(stock, capacity=stock.capacity + by_reach(added_capacity(measures, stock)))
+            replace(stock, capacity=stock.capacity + self.places.sum(by_reach(added)))
             for stock in self.stocks
+            for added in [added_capacity(measures, stock)]
         ]
         area = self.habitat_m2 + by_reach(measures["added_habitat_m2"].to_numpy())
         return state.with_stocks(stocks, area)
 
 
-def added_capacity(measures: pd.DataFrame, stock: Stock) -> np.ndarray:
-    """The fry that each measure makes room for, of this stock's species."""
-    column = measures.get(f"added_capacity_{stock.species.name}", measures["added_capacity"])
-    return column.to_numpy()
+def _shared_where_equal(first: Passage, passages: Sequence[Passage]) -> tuple[Passage, ...]:
+    """Equal passages as one object, so that their stocks share routes."""
+    known = [first]
+    for passage in passages:
+        known.append(next((other for other in known if other.equals(passage)), passage))
+    return tuple(known[1:])

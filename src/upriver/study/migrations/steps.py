@@ -12,10 +12,13 @@ from typing import Any
 from upriver._version import __version__
 from upriver.common.errors import SettingsError
 from upriver.common.notes import Notes
+from upriver.study.migrations.barrier_defaults import keep_barrier_defaults
 from upriver.study.migrations.barrier_rows import keep_barrier_rows
+from upriver.study.migrations.colonising import keep_empty_water_empty
 from upriver.study.migrations.intermittent_streams import keep_intermittent_habitat
 from upriver.study.migrations.line_ids import keep_line_ids
 from upriver.study.migrations.published_salmon import keep_published_salmon
+from upriver.study.migrations.removal_defaults import keep_removal_defaults
 
 STUDY_FORMAT = 2
 
@@ -25,6 +28,9 @@ _STEPS: dict[int, list[Callable[[dict[str, Any], Notes], None]]] = {
         keep_barrier_rows,
         keep_line_ids,
         keep_published_salmon,
+        keep_barrier_defaults,
+        keep_removal_defaults,
+        keep_empty_water_empty,
     ],
 }
 """By the format that they lead on from."""

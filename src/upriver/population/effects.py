@@ -1,0 +1,41 @@
+"""What rows of the table of measures do to a stock.
+
+| Column | Holds |
+|---|---|
+| `barrier`, `reach` | The row of the place that is worked on; the other is -1 |
+| `pass_up`, `pass_smolt`, `pass_kelt` | The shared passabilities after the work |
+| `pass_up_<name>` and so on | A species' own. Where absent or blank, it takes the shared one |
+| `habitat_reach` | The row of the reach that gains habitat, or -1. Where absent, it is `reach` |
+| `added_habitat_m2` | The area that it gains |
+| `added_capacity`, `added_capacity_<name>` | The capacity that it gains, for a species if named |
+"""
+
+import numpy as np
+import pandas as pd
+
+from upriver.common.arrays import Floats, Ints
+from upriver.network import PASS_COLUMNS, Passage
+from upriver.population.stock import Stock
+
+
+def passage_after(measures: pd.DataFrame, stock: Stock | None = None) -> Passage:
+    """What each measure leaves at its barrier, for a stock or for no species in particular."""
+    chances = []
+    for column in PASS_COLUMNS:
+        values = measures[column].to_numpy(dtype=float)
+        if stock and (own_column := f"{column}_{stock.species.name}") in measures:
+            own = measures[own_column].to_numpy(dtype=float)
+            values = np.where(np.isnan(own), values, own)
+        chances.append(values)
+    return Passage.of(*chances)
+
+
+def habitat_reach(measures: pd.DataFrame) -> Ints:
+    """The reach that gains habitat: a restored one, or one that a removed dam's pond drowned."""
+    return measures.get("habitat_reach", measures["reach"]).to_numpy(dtype=np.int64)
+
+
+def added_capacity(measures: pd.DataFrame, stock: Stock) -> Floats:
+    """The fry that each measure makes room for, of this stock's species."""
+    column = measures.get(f"added_capacity_{stock.species.name}", measures["added_capacity"])
+    return column.to_numpy(dtype=float)
