@@ -21,6 +21,8 @@ LINE_WIDTHS = (1.4, 1.8, 2.3, 3.0, 3.8, 4.8)
 
 _LEAST_VERTICES = 350_000
 _VERTICES_A_LINE = 10
+_MOST_LAKES = 5000
+_MOST_LAKE_VERTICES = 150_000
 _FINEST_M = 1.0
 _NOT_DRAWN = -1
 
@@ -65,6 +67,9 @@ class Drawing:
     plane: Plane
     barriers: Floats
     schematic: bool
+    lakes: np.ndarray
+    """The polygons of the lakes near the rivers, largest first."""
+    lake_names: list[str]
 
     @property
     def generalised(self) -> bool:
@@ -74,10 +79,16 @@ class Drawing:
     def bounds(self) -> Floats:
         return np.concatenate([self.vertices.min(axis=0), self.vertices.max(axis=0)])
 
+    @cached_property
+    def outlet_lines(self) -> Ints:
+        """The lines that end at a mouth, the largest river first."""
+        drawn = self.line[self.river.outlets]
+        drawn = drawn[drawn != _NOT_DRAWN]
+        return drawn[np.argsort(-self.size[drawn], kind="stable")]
+
     @property
     def outlets(self) -> Floats:
-        drawn = self.line[self.river.outlets]
-        return self.vertices[self.starts[drawn[drawn != _NOT_DRAWN] + 1] - 1]
+        return self.vertices[self.starts[self.outlet_lines + 1] - 1]
 
     def total(self, values: Floats) -> Floats:
         """The sum over each line's reaches, in which NaN counts as nothing."""
@@ -124,9 +135,27 @@ def draw_catchment(catchment: Catchment, *, most_lines: int = MOST_LINES) -> Dra
         barriers = plane.project(_diagram_barriers(river, shapes, len(catchment.barriers)))
     else:
         barriers = _places(catchment.barriers, plane)
+    lakes = _lakes(getattr(catchment, "lakes", None), lines, plane, tolerance_m / metres_a_unit)
     return Drawing(
-        river, line, lead, vertices, starts, size, tolerance_m, plane, barriers, schematic
+        river, line, lead, vertices, starts, size, tolerance_m, plane, barriers, schematic, *lakes
     )
+
+
+def _lakes(
+    lakes: pd.DataFrame | None, lines: np.ndarray, plane: Plane, tolerance: float
+) -> tuple[np.ndarray, list[str]]:
+    """Those within the rivers' extent: a layer may hold a whole country's."""
+    if not isinstance(lakes, gpd.GeoDataFrame):
+        return np.empty(0, dtype=object), []
+    polygons, row = shapely.get_parts(lakes.geometry.to_numpy(), return_index=True)
+    near = np.flatnonzero(shapely.intersects(polygons, shapely.box(*shapely.total_bounds(lines))))
+    kept = near[np.argsort(-shapely.area(polygons[near]), kind="stable")][:_MOST_LAKES]
+    polygons = shapely.simplify(polygons[kept], tolerance)
+    for doubling in range(1, 12):
+        if shapely.get_num_coordinates(polygons).sum() > _MOST_LAKE_VERTICES:
+            polygons = shapely.simplify(polygons, tolerance * 2**doubling)
+    names = lakes["name"].astype("string").fillna("").take(row[kept]).tolist()
+    return shapely.transform(polygons, plane.project), names
 
 
 def _plane(crs: CRS | None, centre: Floats, metres_a_unit: float) -> Plane:

@@ -2,6 +2,7 @@
 
 import base64
 import re
+from collections.abc import Collection
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -24,12 +25,21 @@ _SCRIPTS = (
     *("card.js", "totals.js", "plan.js", "table.js", "lists.js", "start.js"),
 )
 _NOTEBOOK_HEIGHT = "720"
+_LINKED = {"brief.pdf": "Brief", "barrier_sheets.pdf": "Barrier sheets", "results.xlsx": "Workbook"}
 
 
 def make_map(
-    findings: Findings, settings: ReportSettings, *, scene: Scene | None = None, report: str = ""
+    findings: Findings,
+    settings: ReportSettings,
+    *,
+    scene: Scene | None = None,
+    report: str = "",
+    files: Collection[str] = (),
 ) -> folium.Map:
-    """The map with its figures, what-if and tables. `report` is markup to put below it."""
+    """The map with its figures, what-if and tables.
+
+    `report` is markup to put below it, and `files` are the names of those that lie beside it.
+    """
     scene = scene or Scene.of(findings)
     x, y = scene.drawing.bounds.reshape(2, 2).mean(axis=0) / EARTH_RADIUS_M
     river_map = folium.Map(
@@ -50,6 +60,7 @@ def make_map(
         title=findings.title,
         warnings=len(findings.notes.warnings),
         has_report=bool(report),
+        links={name: label for name, label in _LINKED.items() if name in files},
     )
     data = embeddable(page_data(findings, scene, settings))
     body += f'{report}<script type="application/json" id="upriver-data">{data}</script>'
