@@ -15,13 +15,18 @@ from upriver.layers.source import Source
 _LENGTH = {"m": 1.0, "cm": 0.01, "km": 1000.0, "ft": 0.3048}
 _AREA = {"m2": 1.0, "ha": 1e4, "km2": 1e6, "mi2": 1609.344**2}
 _SHARE = {"fraction": 1.0, "%": 0.01}
+_FLOW = {"m3/s": 1.0, "l/s": 0.001, "cfs": 0.3048**3}
 _FACTORS = {
     "width_m": _LENGTH,
     "length_m": _LENGTH,
     "height_m": _LENGTH,
+    "drop_m": _LENGTH,
     "habitat_m2": _AREA,
+    "drowned_m2": _AREA,
+    "energy_mwh": {"kWh": 0.001, "MWh": 1.0, "GWh": 1000.0},
     "drainage_km2": {unit: factor / 1e6 for unit, factor in _AREA.items()},
-    "flow_m3s": {"m3/s": 1.0, "l/s": 0.001, "cfs": 0.3048**3},
+    **{f"{of}flow_m3s": _FLOW for of in ("", "migration_", "turbine_", "min_", "bypass_")},
+    "guidance": _SHARE,
     "slope": _SHARE,
     "pass_up": _SHARE,
     "pass_smolt": _SHARE,

@@ -9,12 +9,13 @@ from upriver.common.options import InputPath, Options
 from upriver.common.ranges import Amount, Probability
 
 Unit = Literal[
-    "m", "cm", "km", "ft", "m2", "ha", "km2", "mi2", "m3/s", "l/s", "cfs", "fraction", "%"
-]
+    "m", "cm", "km", "ft", "m2", "ha", "km2", "mi2", "m3/s", "l/s", "cfs", "fraction", "%",
+    "kWh", "MWh", "GWh",
+]  # fmt: skip
 
 ColumnRole = Literal[
     "id", "name", "river", "status", "date", "type", "grade", "fishway", "use", "natural",
-    "pass_up", "pass_smolt", "pass_kelt", "height_m", "cost", "nothing",
+    "pass_up", "pass_smolt", "pass_kelt", "height_m", "drop_m", "cost", "nothing",
 ]  # fmt: skip
 WordMeaning = Literal[
     "standing", "removed", "planned", "superseded",

@@ -60,6 +60,8 @@ class MeasureSettings(Options):
     """Rearing area that the reach gains, at each species' `fry_per_100m2`."""
     added_capacity: float | None = Field(None, ge=0)
     """Fry capacity that the reach gains, in place of that from the added area."""
+    energy_mwh: float | None = Field(None, ge=0)
+    """The energy that the work loses a year. Left out, a removal loses the barrier's."""
 
     @model_validator(mode="after")
     def _does_something(self) -> Self:

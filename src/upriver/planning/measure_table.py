@@ -18,7 +18,7 @@ _TEXTS = {
     "type": ("type",),
     "reach": ("reach", "reach_id"),
 }
-_AMOUNTS = ("cost", "cost_min", "cost_max", "added_habitat_m2", "added_capacity")
+_AMOUNTS = ("cost", "cost_min", "cost_max", "added_habitat_m2", "added_capacity", "energy_mwh")
 
 
 def listed_measures(plan: PlanSettings, notes: Notes) -> pd.DataFrame:

@@ -19,6 +19,7 @@ from upriver.planning.settings import PlanSettings
 from upriver.population import Stock
 
 COST_COLUMNS = ["cost", "cost_min", "cost_max"]
+_OF_REMOVAL = [*COST_COLUMNS, "energy_mwh"]
 _PASSES = list(PASS_COLUMNS)
 
 
@@ -44,6 +45,8 @@ class Catalogue:
         table = pd.concat([works, restorations], ignore_index=True) if len(restorations) else works
         added = [column for column in restorations if column.startswith("added_")]
         table = table.reindex(columns=[*works.columns, *added]).fillna(dict.fromkeys(added, 0.0))
+        if table["energy_mwh"].isna().all():
+            del table["energy_mwh"]
         on_reach = table["reach"] >= 0
         table["site"] = np.where(
             on_reach, len(catchment.barriers) + table["reach"], table["barrier"]
@@ -152,13 +155,13 @@ def _barrier_measures(
     allowed: Bools = ~barriers["natural"].to_numpy(dtype=bool) | include_natural
     own = listed[listed["barrier"].notna()]
     rows = _barrier_rows(catchment, own["barrier"].tolist(), own["origin"].tolist())
-    layer = pd.DataFrame({column: barriers[column].to_numpy(float) for column in COST_COLUMNS})
+    layer = pd.DataFrame(barriers.reindex(columns=_OF_REMOVAL), dtype=float)
     sources = [
         own.assign(barrier=rows, asked=True),
         layer.assign(barrier=np.arange(len(layer)), measure=REMOVAL, asked=allowed),
         _by_type(listed[listed["type"].notna()], barriers, allowed, notes),
     ]
-    columns = ["barrier", "measure", *COST_COLUMNS, *_PASSES, "asked"]
+    columns = ["barrier", "measure", *_OF_REMOVAL, *_PASSES, "asked"]
     table = pd.concat(
         [source.reindex(columns=columns) for source in sources if len(source)]
         or [sources[1].reindex(columns=columns)]
@@ -209,7 +212,7 @@ def _reach_measures(
     rows = np.empty(0, dtype=np.int64)
     if len(listed):
         rows = reach_rows(catchment, listed["reach"].tolist(), listed["origin"].tolist())
-    table = listed[["measure", *COST_COLUMNS]].astype({"measure": "string"})
+    table = listed[["measure", *_OF_REMOVAL]].astype({"measure": "string"})
     table = table.assign(barrier=-1, reach=rows, asked=True)
     table["reach_id"] = pd.array(catchment.reaches["id"].iloc[rows], dtype="string")
     table["added_habitat_m2"] = area = listed["added_habitat_m2"].fillna(0.0)

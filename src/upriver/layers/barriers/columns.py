@@ -148,7 +148,9 @@ class _Judge:
     def adopt(self, headings: list[str]) -> None:
         if self.settings.guess_columns:
             self._adopt_labels([*headings, *sorted(self.columns.chosen)])
-        taken = {h for role, read in self.columns.read.items() if role != "name" for h in read}
+        # A name or a turbine may also say what kind of barrier it is.
+        telling = ("name", "turbine")
+        taken = {h for role, read in self.columns.read.items() if role not in telling for h in read}
         found = [self._best(heading) for heading in headings if heading not in taken]
         for one in sorted(filter(None, found), key=lambda one: one.rank, reverse=True):
             self._place(replace(one, belief=self._allowed(one)))

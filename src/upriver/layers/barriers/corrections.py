@@ -11,6 +11,7 @@ import shapely
 from upriver.common.arrays import Bools
 from upriver.common.errors import InputError, listing
 from upriver.common.notes import Notes
+from upriver.layers.barriers.structure import STRUCTURE_NUMBERS, STRUCTURE_WORDS
 from upriver.layers.barriers.table import BarrierTable
 from upriver.layers.barriers.words import MEANINGS, Words, mapped, meanings_in
 from upriver.layers.formats import NO_VALUE, TEXT, TextTable, coordinates, key, read_table
@@ -22,8 +23,8 @@ from upriver.layers.source import Source
 ADDED = "added"
 _HEADINGS = ("id", "column", "value", "reason")
 _RANGED = ("pass_up", "pass_smolt", "pass_kelt", "cost")
-_NUMBERS = ("height_m", "drainage_km2")
-_TEXT = ("name", "type", "grade", "river", "reach_id")
+_NUMBERS = tuple(STRUCTURE_NUMBERS)
+_TEXT = ("name", "type", "grade", "river", "reach_id", *STRUCTURE_WORDS)
 _CHOICES = ("status", "fishway", "use", "natural")
 _OURS = {key(name): name for name in (*_RANGED, *_NUMBERS, *_TEXT, *_CHOICES, "x", "y")}
 _MOST_LISTED = 100
@@ -204,5 +205,5 @@ def _numbers(name: str, part: TextTable, notes: Notes) -> dict[str, np.ndarray]:
     is_share = name.startswith("pass_")
     quantities = Quantities(own, {name: "fraction"} if is_share else {}, "barriers")
     if name in _NUMBERS:
-        return {name: quantities.numbers(name)}
+        return {name: quantities.numbers(name, maximum=1 if name == "guidance" else None)}
     return quantities.ranges(name, probability=is_share).columns(name)

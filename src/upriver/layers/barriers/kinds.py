@@ -27,6 +27,7 @@ class Kinds:
     grade: pd.Series
     natural: Floats
     """1 or 0 where the file says so, and else NaN."""
+    fishway: Bools
 
     @classmethod
     def of(
@@ -40,11 +41,13 @@ class Kinds:
         grade = grade.mask(_is_barrier_in_part(written_grade, grade, pass_up))
         in_type = written_type.mask(is_set(written_type, types) & (kind != "other"))
         grade = grade.fillna(_grade_in_type(in_type))
-        grade = grade.mask(grade.isna() & _has_fishway(source, in_type), "fishway")
+        fishway = _has_fishway(source, in_type)
+        grade = grade.mask(grade.isna() & fishway, "fishway")
         built_since = source.corrected("fishway").isin(["some", "fishway"])
         grade = grade.mask(built_since & (grade == "impassable"), "fishway")
         never_built = (source.corrected("fishway") == "no_fishway") & (grade == "fishway")
-        return cls(written_type, kind, written_grade, grade.mask(never_built), _natural(source))
+        grade = grade.mask(never_built)
+        return cls(written_type, kind, written_grade, grade, _natural(source), fishway)
 
     @property
     def sounds_natural(self) -> Bools:

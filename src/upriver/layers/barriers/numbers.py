@@ -1,4 +1,4 @@
-"""The numbers in a barrier's own row: passabilities, cost, height and drainage area."""
+"""The numbers in a barrier's own row: passabilities, cost, sizes and flows."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -8,11 +8,13 @@ import pandas as pd
 
 from upriver.common.arrays import Bools, Floats
 from upriver.layers.barriers.judging import lenient_numbers, said_by
+from upriver.layers.barriers.structure import STRUCTURE_NUMBERS
 from upriver.layers.barriers.table import BarrierTable
 from upriver.layers.formats import key
 from upriver.layers.quantities import Quantities, Ranges
 
 ENDS = ("_min", "", "_max")
+_UNITS = {"cm": "cm", "ft": "ft", "ha": "ha", "gwh": "GWh", "kwh": "kWh", "cfs": "cfs"}
 
 
 class OwnNumbers:
@@ -46,7 +48,8 @@ class OwnNumbers:
         source, columns = self._source, {}
         for name in names:
             if name in source.columns:
-                columns[name] = self._corrected(name, self._quantities.numbers(name))
+                values = self._quantities.numbers(name, maximum=1 if name == "guidance" else None)
+                columns[name] = self._corrected(name, values)
             elif source.corrected(name).notna().any():
                 columns[name] = _floats(source.corrected(name))
         return columns
@@ -57,7 +60,7 @@ class OwnNumbers:
 
     def _overruled(self, ours: str) -> Bools:
         name = ours.removesuffix("_min").removesuffix("_max")
-        if name not in ("pass_up", "pass_smolt", "pass_kelt", "cost", "height_m", "drainage_km2"):
+        if name not in ("pass_up", "pass_smolt", "pass_kelt", "cost", *STRUCTURE_NUMBERS):
             return np.zeros(len(self._source.ids), dtype=bool)
         rows = self._source.corrected(name).notna()
         if name == "pass_up":
@@ -68,7 +71,7 @@ class OwnNumbers:
         """Words for "unknown" may stand among any numbers. Under an agency's own heading, so may
         grades and negative codes."""
         source = self._source
-        if ours not in ("pass_up", "pass_smolt", "pass_kelt", "height_m", "cost"):
+        if ours not in ("pass_up", "pass_smolt", "pass_kelt", "height_m", "drop_m", "cost"):
             return False
         text, is_ours = source.table.text(heading), key(heading) == key(ours)
         rows = np.zeros(len(text), dtype=bool)
@@ -88,11 +91,18 @@ class OwnNumbers:
 
     def _units_in_headings(self) -> dict[str, str]:
         source = self._source
-        units: dict[str, str] = {}
-        for ours in source.columns.keys() & {"height_m", "pass_up", "pass_smolt", "pass_kelt"}:
+        units = {
+            ours: _UNITS[unit]
+            for ours, headings in STRUCTURE_NUMBERS.items()
+            for heading in headings
+            if (unit := heading.rpartition("_")[2]) in _UNITS
+            and key(source.columns.get(ours, "")) == key(heading)
+        }
+        lengths = {"height_m", "drop_m"}
+        for ours in source.columns.keys() & {*lengths, "pass_up", "pass_smolt", "pass_kelt"}:
             heading = source.columns[ours]
             said = said_by(heading)
-            if ours == "height_m" and said & {"ft", "cm"}:
+            if ours in lengths and said & {"ft", "cm"}:
                 units[ours] = "ft" if "ft" in said else "cm"
             elif "percent" in said and (lenient_numbers(source.table.text(heading)) > 1).any():
                 units[ours] = "%"

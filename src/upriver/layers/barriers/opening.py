@@ -13,6 +13,7 @@ from upriver.layers.barriers.columns import find_columns, type_in_heading
 from upriver.layers.barriers.corrections import Corrections
 from upriver.layers.barriers.questions import Asker
 from upriver.layers.barriers.schemas import BARRIER_SCHEMAS
+from upriver.layers.barriers.structure import STRUCTURE_NUMBERS, STRUCTURE_WORDS
 from upriver.layers.barriers.table import ROW_ID, BarrierTable
 from upriver.layers.barriers.words import GONE, Words
 from upriver.layers.formats import limits
@@ -33,7 +34,9 @@ BARRIERS = Purpose(
         "type": ("barrier_type", "typ"),
         **dict.fromkeys(("grade", *_RANGED, "natural", "status", "fishway", "use"), ()),
         "river": ("river_name",),
-        **dict.fromkeys(("reach_id", "height_m", "drainage_km2"), ()),
+        "reach_id": (),
+        **STRUCTURE_NUMBERS,
+        **STRUCTURE_WORDS,
     },
     most_features=limits.MAX_POINTS,
     schemas=BARRIER_SCHEMAS,

@@ -12,6 +12,7 @@ from upriver.layers.barriers.kinds import Kinds, is_set, written_and_standard
 from upriver.layers.barriers.numbers import OwnNumbers
 from upriver.layers.barriers.opening import PASSABILITIES, open_barriers
 from upriver.layers.barriers.questions import Asker
+from upriver.layers.barriers.structure import STRUCTURE_NUMBERS, structure_words
 from upriver.layers.barriers.table import ROW_ID, BarrierTable
 from upriver.layers.barriers.values import BarrierValues
 from upriver.layers.formats import no_coordinates
@@ -49,7 +50,8 @@ def barriers_from(opened: BarrierTable, settings: BarrierSettings, *, near: Laye
     for name, ranges in own.items():
         clean |= values.fill(name, ranges).columns(name)
     clean |= {"assumed": values.assumed | earlier.marked, "pass_up_from": values.pass_up_from}
-    clean |= {"natural": values.natural()} | numbers.plain("height_m", "drainage_km2")
+    clean |= {"natural": values.natural()} | numbers.plain(*STRUCTURE_NUMBERS)
+    clean |= structure_words(source, kinds)
     if source.has("river"):
         clean["river"] = source.text("river")
     if source.has("reach_id") or settings.pin:

@@ -2,7 +2,7 @@
 
 A schema is for what a column's heading and values cannot show, such as numbered codes and units.
 The columns that it does not name are judged like any others. Codes may set the type, the grade,
-`pass_up` and `guided`, for a screen or chute that leads fish past the turbines.
+`pass_up`, `eel_pass` and `guided`, for a screen or chute that leads fish past the turbines.
 """
 
 from upriver.layers.formats import NO, YES
@@ -30,6 +30,7 @@ BARRIER_SCHEMAS = (
             Code("VHINDER", (2,), _PASSABLE),
             # 6 is for eels, 7 leads smolts down, and 9 means that there is none.
             Code("FISKVAG", (1, 2, 3, 4, 5, 8, 10), _FISHWAY),
+            Code("FISKVAG", (6,), {"eel_pass": True}),
             Code("FISKVAG", (7,), {"guided": True}),
             Code("FISKAVL", (1,), {"guided": True}),
             Code("STATUS", (2,), {"omit": "a former dam"}),
@@ -58,6 +59,7 @@ BARRIER_SCHEMAS = (
             "id": "aggregated_crossings_id",
             "grade": "barrier_status",
             "river": "gnis_stream_name",
+            "drop_m": "outlet_drop",
             "use": "dam_use",
         },
         always={"type": "culvert"},
@@ -74,6 +76,7 @@ BARRIER_SCHEMAS = (
             "name": _CABD_NAME,
             "type": _CABD_TYPE,
             "grade": _CABD_GRADE,
+            "turbine": "turbine_type",
             "use": "dam_use",
         },
         codes=(
@@ -124,8 +127,9 @@ BARRIER_SCHEMAS = (
             "fishway": "fpbFySta",
             "river": "fpbStrNm",
             "height_m": "fpbHeight",
+            "drop_m": "fpbDrop",
         },
-        units={"height_m": "ft"},
+        units={"height_m": "ft", "drop_m": "ft"},
         words={"fpbFySta": {"FuncOkay": "fishway", "FuncNonCrit": "fishway"}},
         ignored=("fpbFtrSTy",),
     ),
@@ -141,6 +145,7 @@ BARRIER_SCHEMAS = (
             "use": tuple(f"LbUsageObstEcoul{n}" for n in range(1, 5)),
             "river": "NomEntiteHydrographique",
             "height_m": "HautChutEtObstEcoul",
+            "drop_m": "HautChutEtObstEcoul",
         },
         words={"StObstEcoul": {"Validé": "unknown", "Non validé": "unknown", "Gelé": "superseded"}},
     ),

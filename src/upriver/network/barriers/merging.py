@@ -9,6 +9,7 @@ from upriver.common.arrays import Bools, Floats, Ints
 from upriver.common.errors import listing
 from upriver.common.grouping import least
 from upriver.common.questions import Question
+from upriver.layers import STRUCTURE_COLUMNS
 from upriver.network.barriers.asking import TOPIC
 from upriver.network.barriers.barrier_list import BarrierList, points_within
 from upriver.network.ledger import MERGED, Ledger
@@ -17,7 +18,7 @@ from upriver.network.passage import PASS_COLUMNS
 
 _FAMILY = {"hydropower": "dam", "weir": "dam", "sluice": "dam", "other": ""}
 _SAME_PLACE_M = 1.0
-_FILLED = (("name",), ("height_m",), ("cost", "cost_min", "cost_max"))
+_FILLED = (("name",), ("cost", "cost_min", "cost_max"), *((name,) for name in STRUCTURE_COLUMNS))
 
 
 def merge_duplicates(
@@ -25,8 +26,8 @@ def merge_duplicates(
 ) -> tuple[BarrierList, Near]:
     """Keep one of each set of duplicates: a measured one before an assumed one, then the first.
 
-    It takes the name, height and cost that it lacks from the other, and the other's places if
-    that spans more channels. Two layers may disagree by as much as their `snap_m`.
+    It takes the name, cost, height and the like that it lacks from the other, and its places if
+    it spans more channels. Two layers may disagree by as much as their `snap_m`.
     """
     if not within_m or len(near.point) < 2:
         return barriers, near
