@@ -31,6 +31,10 @@ class Recognised:
     defaults: Defaults = field(default_factory=dict)
     """The passabilities that were assumed, by the type or grade that would set them."""
 
+    @property
+    def headings_read(self) -> set[str]:
+        return {*self.columns.values(), *self.coded_columns}
+
 
 def _nothing_omitted() -> gpd.GeoDataFrame:
     return gpd.GeoDataFrame({"id": [], "reason": []}, geometry=[], dtype=str)

@@ -44,6 +44,10 @@ class CatchmentData:
     barriers_read: int = 0
     origin: Origin | None = None
     """None for a catchment that was made from a graph."""
+    lakes: pd.DataFrame | None = None
+    """The lake polygons with their `name`, for maps."""
+    barrier_headings_read: frozenset[str] = frozenset()
+    """Those of `barrier_attributes` that Upriver took something from."""
     as_built: tuple[pd.DataFrame, ...] = ()
     """Snapshots of `reaches` and `barriers`."""
 

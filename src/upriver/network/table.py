@@ -146,6 +146,7 @@ def unmapped_catchment(
         barrier_attributes=listed.attributes.copy(),
         length_read_m=float(river.length_m.sum() + omitted_m),
         notes=ledger.notes,
+        barrier_headings_read=listed.headings_read,
         barriers_read=sum(len(layer.table) + len(layer.omitted) for layer in barriers),
     )
 

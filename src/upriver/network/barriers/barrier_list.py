@@ -35,6 +35,8 @@ class BarrierList:
     own_id: Shapes
     """Its id within its layer."""
     layers: int
+    headings_read: frozenset[str] = frozenset()
+    """Those of `attributes` that the readers took something from."""
 
     @classmethod
     def of(
@@ -61,6 +63,7 @@ class BarrierList:
             np.array([_is_assessed(x) for x in layers], dtype=bool)[layer],
             table["id"].to_numpy(dtype=object),
             len(layers),
+            frozenset(h for x in layers for h in x.schema.headings_read),
         )
 
     def __len__(self) -> int:

@@ -84,6 +84,7 @@ def with_gradient_barriers(
         np.append(barriers.assessed, np.zeros(count, dtype=bool)),
         np.append(barriers.own_id, ids.to_numpy(dtype=object)),
         barriers.layers,
+        barriers.headings_read,
     )
     steep = replace(steep, point=steep.point + len(barriers))
     extended.record(ledger, ADDED, steep.point, "the river above is steeper than the limit")
