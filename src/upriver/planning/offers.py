@@ -1,7 +1,7 @@
 """Which measures a portfolio must, may and may not hold, and what each takes from the budget."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -56,6 +56,14 @@ class Offers:
             )
         open_ = table["asked"] & ~barred & ~table["site"].isin(table["site"][forced])
         return cls(table[forced], table[open_ & ~unknown], table[open_ & unknown], counts_barriers)
+
+    def as_in(self, measures: pd.DataFrame) -> "Offers":
+        """The same offers and prices, with the effects that these rows give them in a draw."""
+        forced, free = (
+            measures.loc[rows.index].assign(price=rows["price"])
+            for rows in (self.forced, self.free)
+        )
+        return replace(self, forced=forced, free=free)
 
     @property
     def forced_cost(self) -> float:

@@ -14,7 +14,11 @@ from upriver.common.toml_files import read_toml
 from upriver.study.request import Request
 
 
+_FORMAT = 1
+
+
 class _ScenarioFile(Options):
+    format_version: int = _FORMAT
     scenarios: list[ScenarioSettings]
 
 
@@ -37,8 +41,7 @@ def with_scenarios(request: Request, more: Iterable[Any]) -> Request:
             scenarios.append(_beside(ScenarioSettings.parse(item, origin="Scenario"), Path.cwd()))
         else:
             files.append(path := Path(item).resolve())
-            listed = _ScenarioFile.parse(read_toml(path), origin=path.name).scenarios
-            scenarios += [_beside(scenario, path.parent) for scenario in listed]
+            scenarios += [_beside(scenario, path.parent) for scenario in _read(path)]
     if not scenarios:
         raise SettingsError(
             "There is no scenario to compare. Add [[scenarios]] to the study file, or give a file "
@@ -52,6 +55,16 @@ def with_scenarios(request: Request, more: Iterable[Any]) -> Request:
         )
     study = request.study.model_copy(update={"scenarios": scenarios})
     return _Comparison(study, request.given, request.study_path, tuple(files), notes=request.notes)
+
+
+def _read(path: Path) -> list[ScenarioSettings]:
+    values = read_toml(path)
+    version = values.get("format_version")
+    if isinstance(version, int) and version > _FORMAT:
+        raise SettingsError(
+            f"{path.name} was saved by a newer Upriver (format {version}). Upgrade to open it."
+        )
+    return _ScenarioFile.parse(values, origin=path.name).scenarios
 
 
 def _beside(scenario: ScenarioSettings, folder: Path) -> ScenarioSettings:

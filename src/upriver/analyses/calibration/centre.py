@@ -102,7 +102,7 @@ def _means(evidence: Evidence, draws: Floats) -> tuple[Floats, Ints]:
     for errors in (model.areas.width_errors, *(stock.capacity.errors for stock in model.stocks)):
         parts = np.append(errors.own, errors.shared)
         start[parts] = np.nan_to_num(start[parts])
-    for key, column in zip(PASS_COLUMNS, model.passabilities, strict=True):
+    for key, column in zip(PASS_COLUMNS, model.passages[0].columns, strict=True):
         errors = column.errors
         # What is listed as closed stays so, unless fish were counted above it.
         shown = moved(errors.draw(padded)) & (column.best[column.rows] > 0)

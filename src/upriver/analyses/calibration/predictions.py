@@ -81,10 +81,10 @@ class Predictor:
 
     def with_pass_up(self, best: Floats) -> "Predictor":
         """With other best estimates for the barriers."""
-        up, *down = self.model.passabilities
-        return replace(
-            self, model=replace(self.model, passabilities=[replace(up, best=best), *down])
-        )
+        first, *others = self.model.passages
+        up, *down = first.columns
+        passages = [replace(first, columns=(replace(up, best=best), *down)), *others]
+        return replace(self, model=replace(self.model, passages=passages))
 
     def __call__(self, scores: Floats) -> Predicted:
         step = max(_NUMBERS_AT_ONCE // max(len(self.model.pools.first), scores.shape[1]), 1)
@@ -92,7 +92,7 @@ class Predictor:
             parts = [vars(self(part)) for part in np.split(scores, range(step, len(scores), step))]
             return Predicted(**{name: np.vstack([p[name] for p in parts]) for name in parts[0]})
         scores, model = with_no_input(scores), self.model
-        chances = [column.draw(scores) for column in model.passabilities]
+        chances = [column.draw(scores) for column in model.passages[0].columns]
         by_barrier = np.maximum(np.array(chances).transpose(2, 0, 1), _ALMOST_CLOSED)
         sections = Passage(*self.routes.product(by_barrier).transpose(1, 0, 2))
         area_factor = model.areas.factor(scores, model.pools.first)

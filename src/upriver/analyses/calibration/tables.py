@@ -82,7 +82,7 @@ def inputs_table(evidence: Evidence, draws: Floats, centre: Centre | None) -> pd
         before = np.asarray(rate.draw(np.tile(_SCORES[:, None], len(used))))
         numbers, after = np.array([rate.number]), np.asarray(rate.draw(padded))
         add(numbers, padded[:, numbers], before, after, np.ravel(rate.draw(used)))
-    for column in [*model.passabilities, *(stock.capacity for stock in model.stocks)]:
+    for column in [*model.passages[0].columns, *(stock.capacity for stock in model.stocks)]:
         after, one = column.draw(padded)[:, column.rows], column.draw(used)[column.rows]
         add(column.errors.own, column.errors.draw(padded), column.at(_SCORES[:, None]), after, one)
     errors, areas = model.areas.width_errors, model.areas

@@ -13,7 +13,7 @@ from upriver.common.arrays import Bools, Floats, lookup
 from upriver.common.grouping import marked
 from upriver.common.notes import Notes
 from upriver.common.progress import stage
-from upriver.network import PASS_COLUMNS, Passage
+from upriver.network import PASS_COLUMNS
 from upriver.planning import (
     COST_COLUMNS,
     REMOVAL,
@@ -35,6 +35,12 @@ class Ranking(Outcome):
     offers: Offers
     measures: pd.DataFrame
     """The rows of the table of measures that the study asks for, each with its `gain` alone."""
+
+    @property
+    def removals(self) -> pd.DataFrame:
+        """A measure that takes each of the `ranked` barriers away whole, in their order."""
+        removals = _whole(self.measures[self.measures["measure"] == REMOVAL])
+        return removals.iloc[pd.Index(removals["barrier"]).get_indexer(self.ranked.index)]
 
 
 def ranking(modelled: ModelledRiver, plan: PlanSettings) -> Ranking:
@@ -77,11 +83,14 @@ def best_removal(today: RiverState, found: Ranking) -> AfterMeasures | None:
         return None
     row = best.iloc[0]
     called = f"{row['name']} ({row['id']})" if row["name"] else row["id"]
-    measures = best[["id", *COST_COLUMNS]].assign(
-        barrier=best.index, reach=-1, added_habitat_m2=0.0
-    )
-    after = today.with_barriers(best.index.to_numpy(), Passage.of(1.0))
-    return AfterMeasures(f"the removal of top-ranked barrier {called}", measures, after)
+    measures = found.removals.head(1).assign(id=row["id"])
+    label = f"the removal of top-ranked barrier {called}"
+    return AfterMeasures(label, measures, today.after(measures))
+
+
+def _whole(removals: pd.DataFrame) -> pd.DataFrame:
+    """The ranking is of barriers that are gone, also where a study's removal leaves a sill."""
+    return removals.assign(**{key: 1.0 for key in removals if str(key).startswith(PASS_COLUMNS)})
 
 
 def _with_costs(

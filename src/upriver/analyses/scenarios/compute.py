@@ -1,12 +1,13 @@
 """Scenarios side by side with today's river."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from upriver.analyses.after_measures import AfterMeasures
 from upriver.analyses.modelled import ModelledRiver
 from upriver.analyses.outcome import Outcome
 from upriver.analyses.scenarios.new_barriers import as_placed
@@ -33,6 +34,8 @@ class Comparison(Outcome):
     """Its table "scenarios" has today's river in the first row."""
 
     unit: str
+    carried_out: Mapping[str, tuple[ModelledRiver, AfterMeasures]]
+    """By scenario: its river before the measures, and the measures."""
 
 
 def comparison(
@@ -45,18 +48,22 @@ def comparison(
     """`variant_of` builds a scenario's river. Notes that are `known` are not said again."""
     baseline, notes = today.modelled, Notes.of([known])
     rows, measures, built, draws, reaches = [], {}, {}, {}, {}
+    carried_out = {}
     for scenario in [ScenarioSettings(name=TODAY), *scenarios]:
         name = scenario.name
         with _named(label := f"Scenario '{name}'"):
             variant = variant_of(scenario)
             own = Notes.of([variant.notes])
             after, gap = carry_out(variant, scenario, own)
-            rows.append({"scenario": name, **figures(after, gap, baseline.state.objective)})
+            row = {"scenario": name, **figures(after, gap, baseline.state.objective)}
+            rows.append(row | {"budget": np.nan if scenario.budget is None else scenario.budget})
             catchment = variant.modelled.catchment
             for count, change in _changes(baseline, catchment, after.state, own).items():
                 if name != TODAY:
                     reaches[f"{count}_change:{name}"] = change
         _add_new_notes(notes, own, label)
+        if name != TODAY:
+            carried_out[name] = variant.modelled, after
         measures[name] = after.measures[_MEASURE_COLUMNS]
         built[name] = as_placed(catchment, scenario)
         if today.uncertainty.draws:
@@ -78,6 +85,7 @@ def comparison(
         tables=tables,
         notes=notes,
         unit=baseline.state.unit,
+        carried_out=carried_out,
     )
 
 

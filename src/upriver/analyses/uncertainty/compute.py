@@ -14,16 +14,17 @@ from upriver.analyses.uncertainty.draws import Draws, Request, run_draws
 from upriver.analyses.uncertainty.model import Model
 from upriver.analyses.uncertainty.sensitivity import variance_shares
 from upriver.analyses.uncertainty.settings import UncertaintySettings
-from upriver.common.arrays import Floats, Ints
+from upriver.common.arrays import Floats
 from upriver.common.content import Table
 from upriver.common.notes import Notes
 from upriver.common.ranges import PERCENTILES, summarise
 from upriver.planning import PlanSettings
-from upriver.population import COUNTS, ObjectiveName, joined_basins
+from upriver.population import COUNTS, ObjectiveName, habitat_reach, joined_basins
 
 _MOST_KEPT = 60_000_000  # four-byte numbers, for the reaches and again for the barriers
 _MOST_STRAYING_SOLVES = 300_000_000  # places solved for the ranks: a few minutes
 _PLACES_A_CALL = 500  # the fixed cost of a solve
+_PLACES_A_POND = 5000
 _FEWEST_DRAWS = 100
 _SORTED_AT_ONCE = 2_000_000
 _TOP = 10
@@ -68,8 +69,9 @@ def uncertainty(
             text = "The chance of missing the target is left out. Set uncertainty.draws = 1000."
             notes.warn("uncertainty", text)
         return Outcome(notes=notes)
-    model = Model.of(modelled, after, settings, baseline=modelled.catchment)
-    request = _request(modelled, model, settings.draws, ranking.ranked.index.to_numpy())
+    measures, removals = after.measures if after else None, ranking.removals
+    model = Model.of(modelled, measures, settings, baseline=modelled.catchment, removals=removals)
+    request = _request(modelled, model, settings.draws, removals)
     draws = run_draws(model, request)
     quantities = _quantities(draws, after=after is not None)
     if after and not ranking.offers.counts_barriers and np.isfinite(draws.cost[0]):
@@ -108,8 +110,9 @@ def uncertainty(
     )
 
 
-def _request(modelled: ModelledRiver, model: Model, draws: int, ranked: Ints) -> Request:
+def _request(modelled: ModelledRiver, model: Model, draws: int, removals: pd.DataFrame) -> Request:
     """Bound the memory, and the time that straying takes, by keeping fewer draws of the details."""
+    ranked = removals["barrier"].to_numpy()
     pool_draws = max(_MOST_KEPT // (len(COUNTS) * len(model.pools.first)), _FEWEST_DRAWS)
     rank_draws = max(_MOST_KEPT // (2 * len(ranked)), _FEWEST_DRAWS) if len(ranked) else 0
     may_stray = any(species.straying.high for species in modelled.species)
@@ -118,9 +121,11 @@ def _request(modelled: ModelledRiver, model: Model, draws: int, ranked: Ints) ->
         places, basin = np.bincount(of_reach[model.pools.first]), of_barrier[ranked]
         basin = basin[basin >= 0]
         work = places[basin].sum() + _PLACES_A_CALL * np.bincount(basin).max(initial=1)
+        ponds = np.sum(habitat_reach(removals) >= 0)  # Each takes a solve of the whole river.
+        work += ponds * (places.sum() + _PLACES_A_POND)
         affordable = _MOST_STRAYING_SOLVES // int(work)
         rank_draws = min(rank_draws, affordable) if affordable >= min(draws, _FEWEST_DRAWS) else 0
-    return Request(draws, min(draws, pool_draws), min(draws, rank_draws), ranked)
+    return Request(draws, min(draws, pool_draws), min(draws, rank_draws))
 
 
 def _percentiles(draws: np.ndarray, method: Any = "linear") -> Floats:
@@ -218,7 +223,7 @@ def _record(settings: UncertaintySettings, model: Model, request: Request, notes
             f"To spare memory, the reaches' percentiles rest on the first {request.pool_draws:,} "
             "draws. The totals use all.",
         )
-    if request.ranked is None or not len(request.ranked) or request.rank_draws == request.draws:
+    if not (model.removals and len(model.removals.index)) or request.rank_draws == request.draws:
         return
     if request.rank_draws:
         text = f"The barriers' gains and ranks rest on the first {request.rank_draws:,} draws."

@@ -9,13 +9,13 @@ from numpy.typing import NDArray
 
 from upriver.analyses.after_measures import AfterMeasures
 from upriver.analyses.modelled import ModelledRiver
-from upriver.analyses.uncertainty.model import Model
+from upriver.analyses.uncertainty.model import Draw, Model
 from upriver.analyses.uncertainty.settings import UncertaintySettings
 from upriver.common.arrays import Floats, Ints
 from upriver.common.parallel import map_tasks
 from upriver.common.progress import tracked
-from upriver.network import Catchment, Passage
-from upriver.planning import change_gains, ranks
+from upriver.network import Catchment
+from upriver.planning import measure_gains, ranks
 from upriver.population import COUNTS, RiverState
 
 TOTALS = (*COUNTS, "objective")
@@ -29,8 +29,7 @@ class Request:
     draws: int
     pool_draws: int = 0
     rank_draws: int = 0
-    ranked: Ints | None = None
-    """The barriers that take part in the ranking, today's best first."""
+    """Of the model's `removals`, which have today's best first."""
 
 
 @dataclass(frozen=True)
@@ -56,7 +55,7 @@ class _Draw:
 
 def run_draws(model: Model, request: Request) -> Draws:
     """The results do not depend on the number of workers: each draw has its own random numbers."""
-    ranked = 0 if request.ranked is None else len(request.ranked)
+    ranked = len(model.removals.index) if model.removals else 0
     today, after = np.empty((2, request.draws, len(TOTALS)))
     cost = np.empty(request.draws)
     counts = np.empty((request.pool_draws, len(COUNTS), len(model.pools.first)), np.float32)
@@ -86,27 +85,27 @@ def draw_totals(
 
     Scenarios with the same seed and `baseline` share their draws, so their rows can be subtracted.
     """
-    model = Model.of(modelled, after, settings, baseline=baseline)
+    model = Model.of(modelled, after.measures if after else None, settings, baseline=baseline)
     return run_draws(model, Request(settings.draws)).after
 
 
 def _block(shared: tuple[Model, Request], block: Ints) -> list[_Draw]:
     model, request = shared
-    rows = np.pad(model.scores.at(block), ((0, 0), (0, 1)))
-    return [_draw(model, request, *pair) for pair in zip(block.tolist(), rows, strict=True)]
+    draws = zip(block.tolist(), model.draws(block), strict=True)
+    return [_kept(request, number, draw) for number, draw in draws]
 
 
-def _draw(model: Model, request: Request, number: int, scores: Floats) -> _Draw:
-    drawn = model.today(scores)
-    counts, totals = _solved(drawn)
+def _kept(request: Request, number: int, draw: Draw) -> _Draw:
+    counts, totals = _solved(draw.today)
     after, cost = totals, 0.0
-    if model.measures is not None:
-        after = _solved(model.after(drawn, scores))[1]
-        cost = float(model.measures.costs.draw(scores).sum())
+    if draw.model.measures and len(draw.model.measures.index):
+        measures = draw.measures
+        after, cost = _solved(draw.today.after(measures))[1], measures["cost"].to_numpy().sum()
     kept = counts.astype(np.float32) if number < request.pool_draws else None
     ranking = None
-    if request.ranked is not None and number < request.rank_draws:
-        ranking = _ranking(drawn, request.ranked)
+    if number < request.rank_draws:
+        gains = measure_gains(draw.today, draw.removals)
+        ranking = gains, ranks(gains)  # Barriers that tie keep today's order.
     return _Draw(totals, after, cost, kept, ranking)
 
 
@@ -114,10 +113,3 @@ def _solved(drawn: RiverState) -> tuple[Floats, Floats]:
     """The COUNTS of each pool, over all species, and the TOTALS."""
     counts = np.array([drawn.count(name) for name in COUNTS])
     return counts, np.append(counts.sum(axis=1), drawn.total())
-
-
-def _ranking(drawn: RiverState, ranked: Ints) -> tuple[Floats, Ints]:
-    """Barriers that tie keep today's order."""
-    removed = Passage.of(np.ones(len(ranked)))
-    gains = change_gains(drawn, ranked, removed)
-    return gains, ranks(gains)

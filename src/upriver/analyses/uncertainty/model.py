@@ -1,73 +1,48 @@
 """A study with all its ranges, and what one draw of them gives."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from upriver.analyses.after_measures import AfterMeasures
 from upriver.analyses.modelled import ModelledRiver
 from upriver.analyses.uncertainty.areas import UncertainAreas
-from upriver.analyses.uncertainty.inputs import Column, Register
+from upriver.analyses.uncertainty.inputs import Register
+from upriver.analyses.uncertainty.measures import UncertainMeasures
+from upriver.analyses.uncertainty.passabilities import UncertainPassage, uncertain_passages
 from upriver.analyses.uncertainty.pools import patches, pooled_places
 from upriver.analyses.uncertainty.scores import Scores
 from upriver.analyses.uncertainty.settings import UncertaintySettings
 from upriver.analyses.uncertainty.stocks import UncertainStock
-from upriver.common.arrays import Bools, Floats
-from upriver.network import PASS_COLUMNS, Catchment, Passage
-from upriver.population import (
-    ObjectiveName,
-    Places,
-    RiverState,
-    Stock,
-    added_capacity,
-)
+from upriver.common.arrays import Floats
+from upriver.network import Catchment
+from upriver.population import ObjectiveName, Places, RiverState, habitat_reach
 
 
 @dataclass(frozen=True)
-class Measures:
-    """What a set of measures changes."""
+class Draw:
+    """The river and the measures as they are in one draw."""
 
-    after: Passage
-    improved: Bools
-    """Three rows, one for each passability."""
-    worsened: Bools
-    added_m2: Floats
-    added_capacity: list[Floats]
-    """For each species and pool, at the density before any fit."""
-    by_area: Bools
-    """The pools whose added capacity follows from an area, and so from the drawn density."""
-    costs: Column
+    model: "Model"
+    scores: Floats
+    today: RiverState
+    """In pools of reaches."""
 
-    @classmethod
-    def of(
-        cls, register: Register, modelled: ModelledRiver, planned: AfterMeasures, pools: Places
-    ) -> "Measures":
-        rows = planned.measures
-        today, after = _stacked(modelled.state.barriers), _stacked(planned.state.barriers)
-        treated = np.isin(np.arange(after.shape[1]), rows["barrier"])
-        removed = treated & (after == 1).all(axis=0)
-        restored = rows[rows["reach"] >= 0]
-        added_m2 = np.zeros(len(pools.of_reach))
-        np.add.at(added_m2, restored["reach"], restored["added_habitat_m2"].fillna(0))
-        by_area = pools.sum(_from_area(restored, modelled.state)) > 0
-        prior = modelled.posterior.prior if modelled.posterior else modelled
-        added_fry = [
-            pools.sum(new.capacity - old.capacity) * np.where(by_area, _density_ratio(best, old), 1)
-            for new, old, best in zip(
-                planned.state.stocks, modelled.state.stocks, prior.state.stocks, strict=True
-            )
-        ]
-        limits = rows[["cost_min", "cost", "cost_max"]]
-        return cls(
-            planned.state.barriers,
-            (after > today) | removed,
-            after < today,
-            added_m2,
-            added_fry,
-            by_area,
-            Column.of(register, limits, "cost of " + rows["id"].astype(str), probability=False),
-        )
+    @property
+    def measures(self) -> pd.DataFrame:
+        """The model's rows, for `today.after` or a search. `cost` is drawn, and `price` is not."""
+        return self._table(self.model.measures)
+
+    @property
+    def removals(self) -> pd.DataFrame:
+        return self._table(self.model.removals)
+
+    def _table(self, measures: UncertainMeasures | None) -> pd.DataFrame:
+        if measures is None:
+            raise ValueError("the model was made without these measures")
+        densities = [stock.density_factor(self.scores) for stock in self.model.stocks]
+        return measures.draw(self.today, self.scores, densities)
 
 
 @dataclass(frozen=True)
@@ -76,9 +51,11 @@ class Model:
     habitat_m2: Floats
     pools: Places
     stocks: list[UncertainStock]
-    passabilities: list[Column]
+    passages: list[UncertainPassage]
+    """The shared passabilities, then each stock's."""
     areas: UncertainAreas
-    measures: Measures | None
+    measures: UncertainMeasures | None
+    removals: UncertainMeasures | None
     register: Register
     scores: Scores
 
@@ -86,17 +63,22 @@ class Model:
     def of(
         cls,
         modelled: ModelledRiver,
-        after: AfterMeasures | None,
+        measures: pd.DataFrame | None,
         settings: UncertaintySettings,
         *,
         baseline: Catchment,
+        removals: pd.DataFrame | None = None,
     ) -> "Model":
-        """`baseline` gives the stretches of river that share an error."""
+        """`baseline` gives the stretches of river that share an error.
+
+        `measures` and `removals` are rows of the table of measures. The latter are only to be
+        ranked, so their costs are not drawn.
+        """
         register, share = Register(), settings.shared_error
         today, posterior = modelled, modelled.posterior
         modelled = posterior.prior if posterior else modelled
         patch = patches(modelled.catchment, baseline)
-        restored = after.measures["reach"].to_numpy(dtype=int) if after else np.zeros(0, int)
+        restored = np.zeros(0, int) if measures is None else habitat_reach(measures)
         pools = pooled_places(modelled, pd.factorize(patch)[0], restored)
         named = patch.iloc[pools.first].reset_index(drop=True)
         stocks = [
@@ -104,20 +86,26 @@ class Model:
             for number in range(len(modelled.species))
         ]
         areas = UncertainAreas.of(register, modelled, patch, share)
-        barriers = modelled.catchment.barriers
-        passabilities = [_passability(register, barriers, key, share) for key in PASS_COLUMNS]
-        measures = Measures.of(register, today, after, pools) if after else None
         return cls(
             modelled.state.objective,
             modelled.state.habitat_m2,
             pools,
             stocks,
-            passabilities,
+            uncertain_passages(register, modelled, share),
             areas,
-            measures,
+            None if measures is None else UncertainMeasures.of(register, today, measures),
+            None
+            if removals is None
+            else UncertainMeasures.of(register, today, removals, costs=False),
             register,
             Scores.of(list(register.numbers), seed=settings.seed, posterior=posterior),
         )
+
+    def draws(self, numbers: Iterable[int]) -> Iterator[Draw]:
+        """A number gives the same draw in every model of a study, whatever its measures."""
+        for number in numbers:
+            scores = np.append(self.scores.at(np.array([number]))[0], 0.0)
+            yield Draw(self, scores, self.today(scores))
 
     def today(self, scores: Floats) -> RiverState:
         """The river that a row of scores describes."""
@@ -125,62 +113,13 @@ class Model:
         if self.objective == "habitat":
             area = area * self.areas.factor(scores, slice(None))
         factor = self.areas.factor(scores, self.pools.first)
-        return self._state(
-            [stock.draw(scores, factor) for stock in self.stocks],
-            Passage(*(column.draw(scores) for column in self.passabilities)),
-            area,
-        )
-
-    def after(self, today: RiverState, scores: Floats) -> RiverState:
-        """The same draw after the measures. An improvement never makes a barrier worse."""
-        measures = self.measures
-        if measures is None:
-            return today
-        drawn, planned = _stacked(today.barriers), _stacked(measures.after)
-        chances = np.where(measures.improved, np.maximum(drawn, planned), drawn)
-        stocks = []
-        for model, stock, added in zip(
-            self.stocks, today.stocks, measures.added_capacity, strict=True
-        ):
-            factor = np.where(measures.by_area, model.density_factor(scores), 1.0)
-            stocks.append(replace(stock, capacity=stock.capacity + added * factor))
-        barriers = Passage(*np.where(measures.worsened, planned, chances))
-        return self._state(stocks, barriers, today.habitat_m2 + measures.added_m2)
-
-    def _state(self, stocks: list[Stock], barriers: Passage, area_m2: Floats) -> RiverState:
+        first, *others = self.passages
+        shared = first.draw(scores)
         return RiverState.of(
-            self.pools, stocks, barriers, habitat_m2=area_m2, objective=self.objective
+            self.pools,
+            [stock.draw(scores, factor) for stock in self.stocks],
+            shared,
+            habitat_m2=area,
+            objective=self.objective,
+            passages=[shared if own is first else own.draw(scores) for own in others],
         )
-
-
-def _passability(register: Register, barriers: pd.DataFrame, key: str, share: float) -> Column:
-    """Barriers of a type that take the same default share part of its error."""
-    kind = barriers["type"].astype(str)
-    return Column.of(
-        register,
-        barriers[[f"{key}_min", key, f"{key}_max"]],
-        f"{key} of barrier " + barriers["id"].astype(str),
-        probability=True,
-        shared=(f"assumed {key} of type " + kind + ", all together").where(barriers["assumed"]),
-        share=share,
-    )
-
-
-def _density_ratio(stock: Stock, other: Stock) -> float:
-    ours, theirs = stock.species.fry_per_100m2, other.species.fry_per_100m2
-    return float(ours / theirs) if theirs else 1.0
-
-
-def _from_area(restored: pd.DataFrame, state: RiverState) -> Floats:
-    """The area that is added to each reach, where no capacity was given in its place."""
-    if restored.empty:
-        return np.zeros(len(state.river))
-    stock, area_m2 = state.stocks[0], restored["added_habitat_m2"].fillna(0).to_numpy()
-    follows = np.isclose(
-        added_capacity(restored, stock), area_m2 * stock.species.fry_per_100m2 / 100
-    )
-    return np.bincount(restored["reach"], area_m2 * follows, len(state.river)).astype(np.float64)
-
-
-def _stacked(chances: Passage) -> Floats:
-    return np.stack([chances.up, chances.smolt, chances.kelt])
