@@ -13,7 +13,6 @@ from upriver.common.options import Options
 from upriver.common.toml_files import read_toml
 from upriver.study.request import Request
 
-
 _FORMAT = 1
 
 
