@@ -75,7 +75,8 @@ def read_and_build(
     if lakes is not None:
         added = ledger.table(rivers.table.crs)
         built = replace(built, repairs=pd.concat([added, built.repairs], ignore_index=True))
-    return replace(built, origin=origin)
+    polygons = None if lakes is None else lakes.table[["name", "geometry"]]
+    return replace(built, origin=origin, lakes=polygons)
 
 
 def _overlaid(
