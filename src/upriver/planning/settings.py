@@ -18,6 +18,16 @@ class PlanSettings(RemovalEstimates, MeasuresOnOffer):
     """In place of a budget: find the cheapest portfolio that lifts the objective to this total."""
     currency: str | None = Field(None, min_length=1, max_length=20)
     """What money is called in the results, such as "EUR" or "£". Nothing is converted."""
+    max_energy_loss_mwh: float | None = Field(None, ge=0)
+    """The most hydropower, in MWh a year, that the measures of a portfolio may cost together."""
+    robust: bool = False
+    """Choose for the best mean gain over the draws, and not for the best estimates."""
+    horizon_years: int | None = Field(None, ge=1, le=200)
+    """Choose for the gain after this many years, and not for that at equilibrium."""
+    effort_s: float | None = Field(None, ge=0)
+    """About how many seconds go into each of chance_in_plan and the list of what to survey first;
+    0 for neither. It is reckoned from the river's size, so any machine gives the same results.
+    The default grows with the measures: to 30 with uncertainty.draws, and else to 3."""
     force_in: MeasureChoices = []
     """Measures that every portfolio holds. A barrier's id alone means its removal."""
     force_out: MeasureChoices = []
@@ -34,4 +44,13 @@ class PlanSettings(RemovalEstimates, MeasuresOnOffer):
     def _has_one_goal(self) -> Self:
         if self.budget is not None and self.target is not None:
             raise ValueError("give a budget or a target, not both")
+        return self
+
+    @model_validator(mode="after")
+    def _has_one_way_to_choose(self) -> Self:
+        if self.robust and self.horizon_years:
+            raise ValueError("robust and horizon_years cannot be combined; run one at a time")
+        if self.target is not None and (self.robust or self.horizon_years):
+            key = "robust" if self.robust else "horizon_years"
+            raise ValueError(f"{key} needs a budget, and cannot be combined with a target")
         return self

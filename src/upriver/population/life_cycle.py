@@ -27,6 +27,8 @@ class Conditions:
     stock: Stock
     routes: Passage
     scatter: Scatter
+    colonise: Callable[[Floats], Floats] | None = None
+    """From the first-time spawners that aim for each place to the same with colonists added."""
 
 
 @dataclass(frozen=True)
@@ -98,6 +100,14 @@ class LifeCycle:
         descent = conditions.routes.smolt * stock.travel_survival
         return Year(np.sum(spawning, axis=0), fry, leaving * descent * species.fry_to_smolt)
 
+    def first_timers(self, conditions: Conditions) -> Floats:
+        """The fish that will aim for each place to spawn for the first time."""
+        species = conditions.stock.species
+        fish = species.fry_to_adult * _blend(self._at_sea, species.sea_winters)
+        if species.straying:
+            fish = (1 - species.straying) * fish + conditions.scatter(species.straying * fish)
+        return conditions.colonise(fish) if conditions.colonise else fish
+
     def _spawning_run(self, conditions: Conditions, weather: Weather) -> list[Floats]:
         """The females and males that reach each place, by the number of their run."""
         species, routes, fate = conditions.stock.species, conditions.routes, self._fate
@@ -113,10 +123,7 @@ class LifeCycle:
         return arrived
 
     def _first_returners(self, conditions: Conditions) -> Floats:
-        species = conditions.stock.species
-        fish = species.fry_to_adult * _blend(self._at_sea, species.sea_winters)
-        if species.straying:
-            fish = (1 - species.straying) * fish + conditions.scatter(species.straying * fish)
+        species, fish = conditions.stock.species, self.first_timers(conditions)
         return np.stack([fish * species.female_share, fish * (1 - species.female_share)])
 
 

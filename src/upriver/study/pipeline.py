@@ -18,7 +18,13 @@ from upriver.analyses.equilibrium import (
 )
 from upriver.analyses.modelled import ModelledRiver
 from upriver.analyses.outcome import Outcome
-from upriver.analyses.portfolio import BestMeasures, best_measures, portfolio_chapter
+from upriver.analyses.portfolio import (
+    BestMeasures,
+    best_measures,
+    explained_plan,
+    portfolio_chapter,
+    with_proof,
+)
 from upriver.analyses.questions import OpenQuestions, questions_chapter
 from upriver.analyses.ranking import Ranking, best_removal, priorities_chapter, ranking
 from upriver.analyses.recovery import Recovery, recovery, recovery_chapter
@@ -80,7 +86,8 @@ def run_study(request: Request, workspace: Workspace | None = None) -> Findings:
     with computing(study.compute):
         survey = kept(survey_on_network, modelled, prepared.survey, study.survey)
         ranked = kept(ranking, modelled, study.plan)
-        chosen = kept(best_measures, modelled, ranked, study.plan)
+        searched = kept(best_measures, modelled, ranked, study.plan)
+        chosen = kept(explained_plan, modelled, ranked, searched, study.plan, study.recovery, draws)
         after = kept(_measures_to_follow, modelled, ranked, chosen)
         with stage("Comparing before and after"):
             outcomes += [survey, ranked, chosen, kept(roles, modelled.state)]
@@ -92,7 +99,9 @@ def run_study(request: Request, workspace: Workspace | None = None) -> Findings:
             kept(uncertainty, modelled, ranked, after, draws, study.plan),
             Outcome(summary={"after_measures": after.label} if after else {}),
         ]
-        outcomes.append(_questions(request, fitted, outcomes, ranked, chosen))
+        questions = _questions(request, fitted, outcomes, ranked, searched)
+    proven = with_proof(chosen, questions.rows("questions"))
+    outcomes = [proven if one is chosen else one for one in outcomes] + [questions]
     return _findings(study, fitted.catchment, modelled.state, outcomes).with_results_first()
 
 

@@ -2,6 +2,16 @@
 
 from upriver.analyses.portfolio.chapter import portfolio_chapter
 from upriver.analyses.portfolio.compute import BestMeasures, best_measures
+from upriver.analyses.portfolio.explained import explained_plan
+from upriver.analyses.portfolio.proof import with_proof
 from upriver.analyses.portfolio.search import find_portfolio, limits_of
 
-__all__ = ["BestMeasures", "best_measures", "find_portfolio", "limits_of", "portfolio_chapter"]
+__all__ = [
+    "BestMeasures",
+    "best_measures",
+    "explained_plan",
+    "find_portfolio",
+    "limits_of",
+    "portfolio_chapter",
+    "with_proof",
+]

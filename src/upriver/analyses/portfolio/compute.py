@@ -9,7 +9,7 @@ from upriver.analyses.after_measures import AfterMeasures
 from upriver.analyses.modelled import ModelledRiver
 from upriver.analyses.outcome import Outcome
 from upriver.analyses.portfolio.search import find_portfolio, gap_meaning, limits_of
-from upriver.analyses.portfolio.tables import curve_tables, offered_table, portfolio_table
+from upriver.analyses.portfolio.tables import curve_tables, offered_table
 from upriver.analyses.ranking import Ranking
 from upriver.common.arrays import Floats
 from upriver.common.notes import Notes
@@ -45,25 +45,28 @@ def best_measures(modelled: ModelledRiver, ranking: Ranking, plan: PlanSettings)
     today, offers, measures, notes = modelled.state, ranking.offers, ranking.measures, Notes()
     asked = plan.budget is not None or plan.target is not None
     steps = _curve_steps(plan, len(offers.free), asked, notes)
+    reach_ids = modelled.catchment.reaches["id"]
+    summary: dict[str, Any] = {"currency": plan.currency}
     if not (asked or steps):
-        return Outcome(tables=[offered_table(measures, None)], notes=notes)
+        tables = [offered_table(measures, None, reach_ids)]
+        return Outcome(summary=summary, tables=tables, notes=notes)
     offers.explain(plan.budget, notes)
     planner, limits = Planner(today, offers), limits_of(plan)
     best = find_portfolio(planner, plan, limits, notes) if asked else None
     curve = _curve(planner, steps, limits, best, notes) if steps else None
 
-    summary: dict[str, Any] = {"gap_in_full_model": planner.searches_full_model}
+    summary["gap_in_full_model"] = planner.searches_full_model
     reaches: dict[str, Floats] = {}
     barriers: dict[str, Any] = {}
-    tables, after = [offered_table(measures, best)], None
+    tables, after = [offered_table(measures, best, reach_ids)], None
     if best:
         after = AfterMeasures("the portfolio", best.measures, today.after(best.measures))
         summary["portfolio"] = _summary(planner, plan, best)
         reaches = {f"{name}_gain": after.state.count(name) - today.count(name) for name in COUNTS}
         names = best.measures[best.measures["barrier"] >= 0].set_index("barrier")["measure"]
         barriers["portfolio_measure"] = names.reindex(range(len(today.barriers))).array
-        tables.append(portfolio_table(measures, best, modelled.catchment.barriers["name"]))
     if curve:
+        summary["curve_is_whole"] = curve.whole
         barriers["lowest_budget"] = curve.lowest_budgets(len(today.barriers))
         tables += curve_tables(measures, curve)
     return BestMeasures(
@@ -117,6 +120,8 @@ def _summary(planner: Planner, plan: PlanSettings, best: Portfolio) -> dict[str,
         "gap": best.gap,
         "total": best.total,
         **(goal if plan.target is None else {"target": plan.target}),
+        "currency": plan.currency,
+        "unit": planner.today.unit,
         "gap_refers_to": gap_meaning(planner, plan),
         "stopped_by_time": best.timed_out,
         "measures": [

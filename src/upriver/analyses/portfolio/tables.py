@@ -7,22 +7,26 @@ from upriver.common.content import Table
 from upriver.common.errors import listing
 from upriver.planning import Curve, Portfolio
 
-_SOLVER_COLUMNS = ["barrier", "reach", "site", "asked", "price"]
+_SOLVER_COLUMNS = ["barrier", "reach", "site", "asked", "price", "habitat_reach"]
+_FIRST_COLUMNS = [
+    *("id", "barrier_id", "reach_id", "name", "measure", "step", "package", "cost", "gain_share"),
+    *("gain_alone", "cost_so_far", "gain_so_far", "chance_in_plan", "x", "y"),
+]
 _MOST_LISTED = 100
 
 
-def offered_table(measures: pd.DataFrame, best: Portfolio | None) -> Table:
-    selected = measures.index.isin(best.measures.index if best else [])
-    return Table("measures", "Measures on offer", _public(measures.assign(selected=selected)))
+def offered_table(measures: pd.DataFrame, best: Portfolio | None, reach_ids: pd.Series) -> Table:
+    rows = measures.assign(selected=measures.index.isin(best.measures.index if best else []))
+    if "habitat_reach" in rows:
+        ids = lookup(reach_ids.to_numpy(dtype=object), rows["habitat_reach"], None)
+        rows["habitat_reach_id"] = pd.array(ids, dtype="string")
+    return Table("measures", "Measures on offer", _public(rows))
 
 
-def portfolio_table(measures: pd.DataFrame, best: Portfolio, barrier_names: pd.Series) -> Table:
-    chosen = measures.loc[best.measures.index]
-    rows = _public(chosen).drop(columns="offered")
-    names = lookup(barrier_names.to_numpy(dtype=object), chosen["barrier"], None)
-    rows.insert(3, "name", pd.array(names, dtype="string"))
-    rows = rows.sort_values("gain", ascending=False, kind="stable")
-    return Table("portfolio", "The measures of the portfolio", rows)
+def portfolio_table(work: pd.DataFrame) -> Table:
+    rows = _public(work)
+    rows = rows[[*_FIRST_COLUMNS, *rows.columns.drop(_FIRST_COLUMNS)]]
+    return Table("portfolio", "The measures of the plan, in the order of work", rows)
 
 
 def curve_tables(measures: pd.DataFrame, curve: Curve) -> list[Table]:

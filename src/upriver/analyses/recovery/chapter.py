@@ -76,7 +76,11 @@ def _method(settings: RecoverySettings) -> str:
         "stock in a steady climate. It is too hopeful where empty water must first be colonised. "
     )
     if settings.years:
-        return closed_form + "The projection follows each age in each reach, colonisation included."
+        return closed_form + (
+            "The projection follows each age in each reach. Each year, strays bring a reach up to "
+            f"{100 * settings.strays_within_basin:g} % of the spawners that it lacks from its own "
+            f"basin, and {100 * settings.strays_from_other_rivers:g} % from other rivers."
+        )
     return closed_form + "Set recovery.years for a projection that includes colonisation."
 
 

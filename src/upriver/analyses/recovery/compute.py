@@ -8,9 +8,12 @@ import pandas as pd
 from upriver.analyses.after_measures import AfterMeasures, before_and_after
 from upriver.analyses.modelled import ModelledRiver, basin_sums
 from upriver.analyses.outcome import Outcome
-from upriver.analyses.recovery.projection import project
+from upriver.analyses.recovery.projection import (
+    passing_releases,
+    project_with_strays,
+    without_a_stock,
+)
 from upriver.analyses.recovery.settings import RecoverySettings
-from upriver.analyses.stocks import releases
 from upriver.common.arrays import Bools, Floats
 from upriver.common.content import Table
 from upriver.common.notes import Notes
@@ -44,8 +47,9 @@ def recovery(
     pairs = before_and_after(modelled.state, after)
     for species, (today, then) in zip(modelled.species, pairs, strict=True):
         species.record(notes, "smolt_ages", "sea_winters")
-        part = _closed_form(modelled, today, then, settings.target_share)
+        part = _closed_form(modelled, today, then, settings)
         if settings.years:
+            settings.record(notes)
             course, part["projected_years"], by_reach = _project(modelled, today, then, settings)
             suffix = f"_{species.label}" if len(pairs) > 1 else ""
             reaches[f"recovery_years{suffix}"] = by_reach
@@ -79,8 +83,8 @@ def uncolonised_text(basins: pd.DataFrame) -> str:
         f"Nothing would colonise {rounded(basins['uncolonised_km'].sum())} km of the water that "
         "the measures make habitable: it has no stock today, and in this study no strays or "
         f"hatchery fish go there. Its {rounded(basins['uncolonised_females'].sum())} females a "
-        "year at equilibrium come only once it is colonised. Set species.straying, or add "
-        "[[stocking]] above the barriers."
+        "year at equilibrium come only once it is colonised. Set recovery.strays_within_basin "
+        "and recovery.strays_from_other_rivers, or add [[stocking]] above the barriers."
     )
 
 
@@ -92,7 +96,7 @@ def _changed(today: StockState, after: StockState) -> Bools:
 
 
 def _closed_form(
-    modelled: ModelledRiver, today: StockState, after: StockState, target: float
+    modelled: ModelledRiver, today: StockState, after: StockState, settings: RecoverySettings
 ) -> pd.DataFrame:
     """One row a basin. R is that of a single spawning, averaged over the females."""
     river, changed = modelled.catchment.river, _changed(today, after)
@@ -102,9 +106,9 @@ def _closed_form(
     with np.errstate(invalid="ignore"):
         share, reproduction = start / end, basin_sums(river, females * once) / end
     years = recovery_years(
-        reproduction, species.generation_years, start_share=share, target_share=target
+        reproduction, species.generation_years, start_share=share, target_share=settings.target_share
     )
-    empty = _uncolonised(modelled, today, after)
+    empty = without_a_stock(today, after, settings, passing_releases(modelled, after.stock))[1]
     return pd.DataFrame(
         {
             "species": species.name,
@@ -120,36 +124,13 @@ def _closed_form(
     )
 
 
-def _uncolonised(modelled: ModelledRiver, today: StockState, after: StockState) -> Bools:
-    """The reaches that could hold a stock after the measures, but that no fish would aim for."""
-    seeded = (today.fish.fry > 0) | (after.stock.stocked > 0)
-    for _, smolts in _passing_releases(modelled, after):
-        seeded |= smolts > 0
-    return (after.fish.fry > 0) & ~after.colonised_from(seeded)
-
-
-def _passing_releases(modelled: ModelledRiver, state: StockState) -> list[tuple[int, Floats]]:
-    passing = []
-    for release in releases(modelled.stocking, modelled.catchment, state.stock):
-        if release.settings.years:
-            smolts = np.zeros_like(state.stock.capacity)
-            smolts[release.reaches] = release.settings.smolts.best * release.shares
-            passing.append((release.settings.years, smolts))
-    return passing
-
-
 def _project(
     modelled: ModelledRiver, today: StockState, after: StockState, settings: RecoverySettings
 ) -> tuple[pd.DataFrame, Floats, Floats]:
     """The totals by year, and the year from which each basin and each reach stays recovered."""
     river, changed = modelled.catchment.river, _changed(today, after)
-    course = project(
-        today.conditions,
-        today.fish.fry,
-        after.conditions,
-        years=settings.years,
-        releases=_passing_releases(modelled, after),
-    )
+    passing = passing_releases(modelled, after.stock)
+    course = project_with_strays(today, after, settings, settings.years, passing)
 
     def watched(females: Floats) -> Floats:
         return np.append(females, basin_sums(river, females * changed))

@@ -1,0 +1,44 @@
+"""The best gain against the budget, and against the hydropower that is lost."""
+
+from typing import TYPE_CHECKING
+
+from upriver.analyses.portfolio.compute import BestMeasures
+from upriver.common.charts import thousands
+from upriver.common.content import Chart
+from upriver.common.palette import ORANGE
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+def curve_chart(found: BestMeasures) -> Chart:
+    steps, whole = found.rows("budget_curve"), found.summary["curve_is_whole"]
+    money, currency = not found.counts_barriers, found.summary["currency"]
+    caption = (
+        "Each step is a different set of measures, and a larger set need not hold a smaller one. "
+        "tables/budget_curve.csv lists them."
+    )
+    if not whole:
+        caption += " Only some budgets were solved: those in between may buy more than shown."
+
+    def draw(figure: "Figure") -> None:
+        axes = figure.subplots()
+        marker = None if whole and len(steps) > 30 else "o"
+        label = "Best set for each budget"
+        axes.step(steps["cost"], steps["gain"], where="post", marker=marker, label=label, ms=3)
+        budget = f"Budget ({currency})" if currency else "Budget"
+        _finish(axes, found, found.best.cost if found.best else None, budget if money else "Number of measures")
+        long_labels = steps["cost"].max() >= 1e8
+        axes.locator_params(axis="x", nbins=4 if long_labels else 6, integer=not money)
+
+    return Chart("budget_curve", "Gain against budget", draw, caption)
+
+
+def _finish(axes: "Axes", found: BestMeasures, plan_at: float | None, label: str) -> None:
+    if found.best and plan_at is not None:
+        axes.plot(plan_at, found.best.gain, "D", color=ORANGE, ms=8, label="The study's plan")
+        axes.legend(loc="lower right")
+    axes.set(xlabel=label, ylabel=f"Gain ({found.unit})")
+    thousands(axes.xaxis)
+    thousands(axes.yaxis)
