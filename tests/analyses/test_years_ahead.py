@@ -7,6 +7,7 @@ from pytest import approx
 from small_study import barriers
 
 CALM = {"runs": 100, "years": 20, "variation": 0, "capacity_variation": 0}
+NO_STRAYS = {"strays_within_basin": 0, "strays_from_other_rivers": 0}
 OPEN = barriers().assign(pass_up=1, pass_smolt=1, pass_kelt=1)
 
 
@@ -24,7 +25,8 @@ def test_with_nothing_to_remove_the_projection_stays_at_the_equilibrium():
 def test_a_passing_release_is_shared_by_capacity():
     def course(*releases):
         stocking = [release | {"years": 3} for release in releases]
-        return run(stocking=stocking, recovery={"years": 12}).tables["projection"]["females"]
+        result = run(stocking=stocking, recovery={"years": 12} | NO_STRAYS)
+        return result.tables["projection"]["females"]
 
     shared = course({"above": "weir", "smolts": 400})
     apart = course({"reach": "B", "smolts": 100}, {"reach": "C", "smolts": 300})
@@ -39,7 +41,7 @@ def test_a_passing_release_is_shared_by_capacity():
 )
 def test_opened_water_is_uncolonised_unless_some_fish_aim_for_it(release, km):
     """Reach D is empty too, but the dam's removal does not make it habitable."""
-    result = run(stocking=release | {"smolts": 0.5})
+    result = run(stocking=release | {"smolts": 0.5}, recovery=NO_STRAYS)
     assert result.summary["recovery"]["uncolonised_km"] == approx(km)
     lacking = result.tables["recovery"]["uncolonised_females"].sum()
     assert lacking == approx(females(CAPACITY["C"], *WEIR) if km else 0)

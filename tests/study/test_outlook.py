@@ -69,8 +69,11 @@ def test_a_release_above_a_barrier_is_shared_by_capacity():
     assert one == pytest.approx(each)
 
 
+NO_STRAYS = {"strays_within_basin": 0, "strays_from_other_rivers": 0}
+
+
 def test_it_is_said_when_nothing_would_colonise_new_water():
-    result = run(recovery={"years": 80})
+    result = run(recovery={"years": 80} | NO_STRAYS)
     assert said(result, "Nothing would colonise 9 km")
     assert result.summary["recovery"]["projected_years"] is None
     assert np.ptp(result.tables["projection"]["females"]) < 1e-9
@@ -78,10 +81,14 @@ def test_it_is_said_when_nothing_would_colonise_new_water():
 
 @pytest.mark.parametrize(
     "help_",
-    [{"species": {"straying": 0.05}}, {"stocking": {"reach": "C", "smolts": 200, "years": 5}}],
+    [
+        {"species": {"straying": 0.05}},
+        {"stocking": {"reach": "C", "smolts": 200, "years": 5}},
+        {"recovery": {"years": 150}},
+    ],
 )
 def test_strays_or_a_few_releases_bring_the_gain(help_):
-    result = run(recovery={"years": 150}, **help_)
+    result = run(**{"recovery": {"years": 150} | NO_STRAYS} | help_)
     assert not said(result, "Nothing would colonise")
     years = result.summary["recovery"]["projected_years"]
     assert 5 < years == by_id(result.reaches, "recovery_years")["C"] < 60

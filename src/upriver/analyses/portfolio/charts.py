@@ -28,7 +28,12 @@ def curve_chart(found: BestMeasures) -> Chart:
         label = "Best set for each budget"
         axes.step(steps["cost"], steps["gain"], where="post", marker=marker, label=label, ms=3)
         budget = f"Budget ({currency})" if currency else "Budget"
-        _finish(axes, found, found.best.cost if found.best else None, budget if money else "Number of measures")
+        _finish(
+            axes,
+            found,
+            found.best.cost if found.best else None,
+            budget if money else "Number of measures",
+        )
         long_labels = steps["cost"].max() >= 1e8
         axes.locator_params(axis="x", nbins=4 if long_labels else 6, integer=not money)
 

@@ -24,6 +24,7 @@ from upriver.population import RiverState
 _IN_SUMMARY = [
     *("id", "barrier_id", "reach_id", "name", "measure", "cost", "energy_mwh", "step", "package"),
     *("gain_share", "gain_alone", "cost_so_far", "gain_so_far", "chance_in_plan", "x", "y"),
+    "cost_estimated",
 ]
 
 
@@ -40,7 +41,8 @@ def explained_plan(
         return found
     best, notes = found.best, Notes.of([found.notes])
     with stage("Explaining the plan"):
-        chosen = best.measures.assign(gain=ranking.measures["gain"], chance_in_plan=np.nan)
+        alone = ranking.measures["gain"].loc[best.measures.index]
+        chosen = best.measures.assign(gain=alone, chance_in_plan=np.nan)
         work, exact = work_list(modelled, chosen)
         entries = timing(modelled, best, plan.horizon_years, recovery, notes)
     entries |= _outcomes(modelled.state, found.after.state) | {"shares_are_exact": exact}

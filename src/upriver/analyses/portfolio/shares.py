@@ -23,8 +23,9 @@ def gain_shares(values: SetValues, series: Series, effort_s: float) -> tuple[Flo
     """One for each of the measures of `values`, and whether they are exact."""
     count = len(values.measures)
     most_sets = int(np.clip(effort_s / values.set_s, _FEWEST_SETS, _MOST_SETS))
-    by_depth = series.is_tree or count * (count + 1) > most_sets
     placed = series.on_a_route & (series.depth < _DEEPEST)
+    plain = series.is_tree and bool(placed.all())
+    by_depth = plain or count * (count + 1) > most_sets
     player = np.arange(count)
     if by_depth:
         player = np.where(placed, series.depth, series.depth[placed].max(initial=-1) + 1)
@@ -35,7 +36,7 @@ def gain_shares(values: SetValues, series: Series, effort_s: float) -> tuple[Flo
     shares = found.sum(axis=1)
     if by_depth:
         shares = _shared_out(found, player, placed, series, values)
-    exact = every_set and (not by_depth or (series.is_tree and bool(placed.all())))
+    exact = every_set and (plain or not by_depth)
     return np.where(abs(shares) > NOISE * abs(shares).max() / 100, shares, 0.0), exact
 
 

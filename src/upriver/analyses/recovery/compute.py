@@ -106,7 +106,10 @@ def _closed_form(
     with np.errstate(invalid="ignore"):
         share, reproduction = start / end, basin_sums(river, females * once) / end
     years = recovery_years(
-        reproduction, species.generation_years, start_share=share, target_share=settings.target_share
+        reproduction,
+        species.generation_years,
+        start_share=share,
+        target_share=settings.target_share,
     )
     empty = without_a_stock(today, after, settings, passing_releases(modelled, after.stock))[1]
     return pd.DataFrame(
