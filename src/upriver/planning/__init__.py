@@ -1,6 +1,7 @@
 """Measures, ranking, portfolios and connectivity indices."""
 
 from upriver.planning.connectivity import Potamodromous, potamodromous
+from upriver.planning.costs import estimated_costs, with_estimated_costs
 from upriver.planning.curve import Curve, sampled_curve, whole_curve
 from upriver.planning.gains import (
     change_gains,
@@ -13,6 +14,8 @@ from upriver.planning.gains import (
 from upriver.planning.measure_settings import REMOVAL, MeasureChoice, MeasureChoices
 from upriver.planning.measures import COST_COLUMNS, Catalogue, reach_rows, type_key
 from upriver.planning.offers import Offers, sum_of_costs
+from upriver.planning.pond_extents import find_ponds
+from upriver.planning.ponds import SIZE_ERROR, Ponds
 from upriver.planning.portfolio import Planner, Portfolio
 from upriver.planning.search import Limits, clock
 from upriver.planning.settings import PlanSettings
@@ -21,6 +24,7 @@ from upriver.planning.single_measures import measure_gains
 __all__ = [
     "COST_COLUMNS",
     "REMOVAL",
+    "SIZE_ERROR",
     "Catalogue",
     "Curve",
     "Limits",
@@ -29,10 +33,13 @@ __all__ = [
     "Offers",
     "PlanSettings",
     "Planner",
+    "Ponds",
     "Portfolio",
     "Potamodromous",
     "change_gains",
     "clock",
+    "estimated_costs",
+    "find_ponds",
     "measure_gains",
     "potamodromous",
     "ranks",
@@ -45,4 +52,5 @@ __all__ = [
     "type_key",
     "valuation_gains",
     "whole_curve",
+    "with_estimated_costs",
 ]

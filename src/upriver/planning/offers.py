@@ -13,6 +13,7 @@ from upriver.planning.settings import PlanSettings
 
 COST_NOISE = 1 + 1e-12
 """A sum of costs may pass a budget by this factor, since 0.1 + 0.2 passes 0.3."""
+_LARGEST_COUNT = 1000  # So large a budget may still mean "all the barriers".
 
 
 def sum_of_costs(costs: pd.Series) -> float:
@@ -83,6 +84,20 @@ class Offers:
                 "budget, or force fewer in."
             )
 
+    def check_unit(self, budget: float | None, currency: str | None) -> None:
+        """Refuse a sum of money where a budget can only be a number of barriers."""
+        if budget is None or not self.counts_barriers or self.free.empty:
+            return
+        sites = self.most_cost
+        if budget > (sites if currency else max(_LARGEST_COUNT, 2 * sites)):
+            raise SettingsError(
+                f"The budget of {budget:,.12g} looks like money, but no measure has a cost, so it "
+                f"would be read as a number of barriers, of which {sites:,.0f} can be worked on. "
+                "Give the barrier list a column `cost`, give costs by type under "
+                "[[plan.measures]], or set plan.reference_cost to estimate them from the dams' "
+                f"heights. Or give a number of barriers, such as {min(sites, 5):.0f}."
+            )
+
     def explain(self, budget: float | None, notes: Notes) -> None:
         """Say what a budget buys here."""
         if len(self.uncosted):
@@ -90,7 +105,8 @@ class Offers:
                 "Measures",
                 f"Portfolios leave out the measures that have no cost ({len(self.uncosted):,}: "
                 f"{listing(self.uncosted['id'], most=3)}). Give them a cost, one by one or by "
-                "type under [[plan.measures]].",
+                "type under [[plan.measures]]. Only a dam with a height_m can have its cost "
+                "estimated, from another such dam's or from plan.reference_cost.",
             )
         free_of_charge = self.free["id"][self.free["price"] == 0]
         if budget is not None and len(free_of_charge):

@@ -6,4 +6,7 @@ from upriver.common.notes import Notes
 
 
 def keep_removal_defaults(values: dict[str, Any], notes: Notes) -> None:
-    pass
+    plan = values.setdefault("plan", {})
+    if isinstance(plan, dict):
+        plan.setdefault("estimate_ponds", False)
+        plan.setdefault("estimate_costs", False)
