@@ -1,6 +1,7 @@
 """Follows each pond up the main stem from its dam."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import islice, takewhile
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ from upriver.network import Catchment
 from upriver.planning.dams import dam_heights_m
 from upriver.planning.ponds import LARGEST_SIZE, SIZE_ERROR, Ponds
 from upriver.planning.removal_settings import RemovalEstimates
+from upriver.population import SpeciesSettings
 
 # Assumptions.
 _LEAST_SLOPE = 0.0002  # Flatter slopes are those of the pond's surface, not of the bed.
@@ -42,15 +44,17 @@ def find_ponds(
     catchment: Catchment,
     habitat: pd.DataFrame,
     unclassified_share: float,
+    species: Sequence[SpeciesSettings],
     plan: RemovalEstimates,
     notes: Notes,
 ) -> Ponds | None:
-    """From `drowned_m2`, or else from height and slope. None if no barrier has a pond."""
+    """From `drowned_m2`, or else from height and slope. None if no pond drowns any fry's river."""
     barriers = catchment.barriers
     given_m2 = numbers(barriers, "drowned_m2")
     height_m = np.where(np.isnan(given_m2) & plan.estimate_ponds, dam_heights_m(barriers), np.nan)
     wanted = np.flatnonzero((given_m2 > 0) | (height_m > 0))
-    if not len(wanted):
+    eel = tuple(one.label for one in species if one.preset == "eel")
+    if not len(wanted) or len(eel) == len(species):
         return None
     stems, found = _Stems(catchment, habitat, unclassified_share), {}
     for barrier in wanted.tolist():
@@ -62,7 +66,7 @@ def find_ponds(
     _describe_unestimated(barriers["id"], np.setdiff1d(wanted, list(found)), stems, notes)
     if ponds:
         _describe(barriers["id"], ponds, notes)
-    return ponds
+    return replace(ponds, eel=eel) if ponds else None
 
 
 def _as_ponds(found: dict[int, list[_Stretch]], above: Ints, estimated: np.ndarray) -> Ponds:

@@ -11,6 +11,7 @@ from upriver.population import Stock
 SIZE_ERROR = 2.0
 """An assumption: 95 % of estimated ponds are within this factor of their real length."""
 LARGEST_SIZE = SIZE_ERROR**2
+_AREAS = "^(habitat|unclassified)_m2"
 _TRACE = 1e-9  # A drowned reach keeps this share, which goes on showing its fry density.
 
 
@@ -36,6 +37,8 @@ class Ponds:
     """The rearing area that it has as a river, and does not have as a pond."""
     counted: Bools
     """Whether it is the reach `source` itself, which the river layer shows as ordinary river."""
+    eel: tuple[str, ...] = ()
+    """The names of the species that live in ponds as well as in the river."""
 
     def given_back_m2(self, sizes: Floats | float = 1.0) -> Floats:
         """The rearing area that each pond drowns."""
@@ -47,7 +50,7 @@ class Ponds:
         The river's own density holds, and so a species' limits, a survey and a fit. Where a
         reach has no area or its `own_capacity`, the species' holds.
         """
-        if stock.species.is_eel:
+        if stock.species.name in self.eel:
             return np.zeros(len(self.barrier))
         area_m2, usual = habitat_m2[self.source], float(stock.species.fry_per_100m2) / 100
         tells = (area_m2 > 0) & ~own_capacity[self.source]
@@ -71,8 +74,10 @@ class Ponds:
     def drown(self, habitat: pd.DataFrame) -> pd.DataFrame:
         """The habitat table without the ponds, so that no water counts both now and later."""
         kept = self.kept_by_reach(len(habitat))
-        areas = ("habitat_m2", "unclassified_m2")
-        return habitat.assign(**{name: habitat[name] * kept for name in areas})
+        areas = {name: habitat[name] * kept for name in habitat.filter(regex=_AREAS)}
+        for name in (f"habitat_m2_{species}" for species in self.eel):
+            areas[name] = habitat.get(name, habitat["habitat_m2"])
+        return habitat.assign(**areas)
 
     def columns(self, barriers: int) -> pd.DataFrame:
         """One row for each of the river's barriers."""

@@ -104,8 +104,10 @@ class Model:
     def draws(self, numbers: Iterable[int]) -> Iterator[Draw]:
         """A number gives the same draw in every model of a study, whatever its measures."""
         for number in numbers:
-            scores = np.append(self.scores.at(np.array([number]))[0], 0.0)
-            yield Draw(self, scores, self.today(scores))
+            yield self.at(np.append(self.scores.at(np.array([number]))[0], 0.0))
+
+    def at(self, scores: Floats) -> Draw:
+        return Draw(self, scores, self.today(scores))
 
     def today(self, scores: Floats) -> RiverState:
         """The river that a row of scores describes."""
