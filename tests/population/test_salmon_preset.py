@@ -22,7 +22,7 @@ def test_the_preset_holds_what_the_script_fits(real_data, monkeypatch):
     changed = {
         k for k, entry in PRESETS["salmon"].items() if entry != PRESETS["vindelalven"].get(k)
     }
-    assert changed == {*fitted, "fry_to_adult"}
+    assert changed == {*fitted, "fry_to_adult", "max_slope", "min_width_m"}
 
 
 def test_the_return_rate_is_the_input_unless_the_user_gives_fry_to_adult():

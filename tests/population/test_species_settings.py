@@ -52,7 +52,7 @@ def test_another_presets_values_are_pointed_out():
 @pytest.mark.parametrize(
     ("values", "message"),
     [
-        ({"preset": "eel"}, "'salmon' or 'trout'"),
+        ({"preset": "pike"}, "'steelhead' or 'eel'"),
         ({"straying": 5}, "between 0 and 1"),
         ({"straying_km": 0}, "above zero"),
         ({"fecundity": [9000, 3000]}, "from its minimum"),

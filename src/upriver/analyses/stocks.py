@@ -10,7 +10,7 @@ from upriver.analyses.barrier_ascent import ascent_from
 from upriver.common.arrays import Floats, Ints
 from upriver.common.errors import SettingsError, listing, suggest
 from upriver.common.notes import Notes
-from upriver.habitat import reach_capacity
+from upriver.habitat import reach_capacity, species_area_m2
 from upriver.network import Catchment
 from upriver.population import SpeciesSettings, Stock, StockingSettings, travel_survival
 
@@ -60,7 +60,11 @@ def _build_stock(
     species = settings.to_species()
     settings.record(notes)
     _warn_of_idle_settings(settings, catchment, notes)
-    capacity = reach_capacity(catchment.reaches, habitat, float(species.fry_per_100m2))
+    density = float(species.fry_per_100m2)
+    if species.is_eel:  # a reach's own capacity is in fry
+        capacity = species_area_m2(habitat, species.name) * density / 100
+    else:
+        capacity = reach_capacity(catchment.reaches, habitat, density, species=species.name)
     survival = travel_survival(species, catchment.river)
     wild = Stock(species, capacity, survival, np.zeros(len(capacity)), weight=settings.weight)
     stocked = np.zeros(len(capacity))
@@ -84,6 +88,11 @@ def _check_names(species: Sequence[SpeciesSettings], stocking: Sequence[Stocking
             raise SettingsError(
                 f"{place}: the study has no species '{release.species}'. "
                 + suggest(str(release.species), names)
+            )
+        if species[names.index(release.species or names[0])].is_eel:
+            raise SettingsError(
+                f"{place}: releases of eel are not modelled. Leave this one out, or give eel a "
+                "higher pass_up at the barriers that they are carried past."
             )
 
 
@@ -121,6 +130,8 @@ def _record_release(release: Release, stock: Stock, notes: Notes) -> None:
 
 
 def _warn_of_idle_settings(settings: SpeciesSettings, catchment: Catchment, notes: Notes) -> None:
+    if settings.is_eel:
+        return
     if settings.straying_km is not None and settings.straying.high == 0:
         notes.warn("species", f"{settings.label}: straying_km does nothing while straying is 0.")
     if settings.lake_smolt_survival_per_km is not None and not catchment.river.lake.any():

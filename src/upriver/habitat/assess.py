@@ -1,5 +1,8 @@
 """The rearing area of every reach."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -10,7 +13,9 @@ from upriver.common.notes import Notes
 from upriver.habitat.area import Areas, measure_areas
 from upriver.habitat.area_notes import describe_barren, describe_classes, describe_limits
 from upriver.habitat.columns import examples, numbers
+from upriver.habitat.eel_water import eel_water_m2
 from upriver.habitat.intermittent import flowing_share
+from upriver.habitat.needs import HabitatNeeds, RearingWater
 from upriver.habitat.settings import HabitatSettings
 from upriver.habitat.stretches import Stretches, overlay
 from upriver.habitat.suitability import lay_suitability
@@ -29,42 +34,111 @@ _KINDS = {
 }
 
 
+@dataclass(frozen=True)
+class _Water:
+    """What is known of each reach, whichever species is to live in it."""
+
+    reaches: pd.DataFrame
+    length_m: Floats
+    kinds: dict[str, Bools]
+    stretches: Stretches
+    widths: Widths
+    areas: Areas
+    slope: Floats
+    lakes: pd.DataFrame | None
+
+
+@dataclass(frozen=True)
+class _Habitat:
+    """That of some of the species. Areas are those of the one that has the most in each reach."""
+
+    area_m2: Floats
+    unclassified_m2: Floats
+    estimated_share: Floats
+    """The share of the area that rests on an estimated width."""
+    by_species: dict[str, Floats]
+
+
 def assess_habitat(
-    catchment: Catchment, settings: HabitatSettings, *, dem: Raster | None, notes: Notes
+    catchment: Catchment,
+    settings: HabitatSettings,
+    *,
+    dem: Raster | None,
+    notes: Notes,
+    needs: Sequence[HabitatNeeds] = (),
 ) -> pd.DataFrame:
     """One row a reach, with its width, class and rearing area `habitat_m2`.
 
     A reach's own `habitat_m2` wins; otherwise the area is width times length times the share that
     its class rears. `capacity_estimated` marks reaches whose capacity rests on an estimated width,
     and `width_error` is the factor by which that capacity is typically out.
+
+    `needs` are those of each species. `habitat_m2` is the water that rears the fry of any, or the
+    eel's if there are only eel. A species whose area differs has `habitat_m2_<name>`.
     """
     reaches, river = catchment.reaches, catchment.river
     kinds = _kinds(catchment)
-    barren_kinds = {str(kind): kinds[kind] for kind in settings.no_fry_in}
-    barren = np.any([np.zeros(len(river), dtype=bool), *barren_kinds.values()], axis=0)
     widths = find_widths(reaches, river, settings, is_stream=~np.any(list(kinds.values()), axis=0))
-    areas = measure_areas(_stretches(catchment, settings, notes), widths, settings)
+    stretches = _stretches(catchment, settings, notes)
+    areas = measure_areas(stretches, widths, settings)
     elevation_m, slope = _terrain(catchment, dem, notes)
+    water = _Water(reaches, river.length_m, kinds, stretches, widths, areas, slope, catchment.lakes)
+
+    eel = [one.name for one in needs if one.any_water]
+    found = [] if eel and len(eel) == len(needs) else [_of_fry(water, settings, needs, notes)]
+    found += [_of_eel(water, settings, eel, notes)] if eel else []
+    estimated = np.any([part.estimated_share > 0 for part in found], axis=0)
+    describe_widths(reaches, widths, estimated, settings, notes)
+    for part in found:
+        ask_about_widths(widths, part.area_m2 * part.estimated_share, part.area_m2, settings, notes)
+    table = _width_columns(widths, areas) | {
+        "width_error": widths.error ** np.max([part.estimated_share for part in found], axis=0),
+        "habitat_class": pd.array(areas.habitat_class, dtype="Int64"),
+        "habitat_m2": found[0].area_m2,
+        "unclassified_m2": found[0].unclassified_m2,
+        "capacity_estimated": estimated,
+    }
+    for name, area_m2 in (item for part in found for item in part.by_species.items()):
+        if not np.array_equal(area_m2, found[0].area_m2):
+            table[f"habitat_m2_{name}"] = area_m2
+    where_known = {"slope": slope, "elevation_m": elevation_m}
+    table |= {name: values for name, values in where_known.items() if not np.isnan(values).all()}
+    table |= {name: reaches[name].array for name in ("flow_m3s", "order") if name in reaches}
+    return pd.DataFrame(table)
+
+
+def _of_fry(
+    water: _Water, settings: HabitatSettings, needs: Sequence[HabitatNeeds], notes: Notes
+) -> _Habitat:
+    reaches, length_m, areas, slope = water.reaches, water.length_m, water.areas, water.slope
+    barren_kinds = {str(kind): water.kinds[kind] for kind in settings.no_fry_in}
+    barren = np.any([np.zeros(len(reaches), dtype=bool), *barren_kinds.values()], axis=0)
     off_slope = (slope < (settings.min_slope or -np.inf)) | (slope > (settings.max_slope or np.inf))
 
     given_m2, capacity = numbers(reaches, "habitat_m2"), numbers(reaches, "capacity")
     rearing_m = areas.rearing_m * ~off_slope + areas.surveyed_m
-    habitat_m2 = np.where(np.isnan(given_m2), rearing_m * river.length_m, given_m2)
+    habitat_m2 = np.where(np.isnan(given_m2), rearing_m * length_m, given_m2)
     habitat_m2[barren | (capacity == 0)] = 0.0
     from_width = np.isnan(capacity) & np.isnan(given_m2) & ~barren
     counted = from_width & ~off_slope
     # An area that a survey gives outright has been seen with water in it.
-    from_width_m2 = areas.rearing_m * river.length_m * counted
+    outright_m2 = np.where(counted, areas.surveyed_m * length_m, habitat_m2)
+    from_width_m2 = areas.rearing_m * length_m * counted
     flowing = flowing_share(reaches, from_width_m2, habitat_m2.sum(), settings, notes)
-    habitat_m2 = np.maximum(habitat_m2 - from_width_m2 * (1 - flowing), 0.0)
-    unclassified_m2 = areas.unclassified_m * river.length_m * counted * flowing
-    estimated = counted & (areas.estimated_m > 1e-9 * rearing_m)
+    from_width_m2 = from_width_m2 * flowing
 
     describe_barren(reaches, barren_kinds, notes)
-    describe_widths(reaches, widths, estimated, settings, notes)
-    estimated_m2 = areas.estimated_m * river.length_m * estimated * flowing
-    ask_about_widths(widths, estimated_m2, habitat_m2, settings, notes)
-    describe_classes(areas, river.length_m * counted, settings, notes)
+    total_m2 = float((outright_m2 + from_width_m2).sum())
+    limited = RearingWater(
+        reaches, water.stretches, water.widths, slope, settings, from_width_m2, total_m2
+    )
+    shares = {
+        one.name: limited.share_within(one, ("species", *[k + 1] * (len(needs) > 1)), notes)
+        for k, one in enumerate(needs)
+        if not one.any_water
+    }
+    kept = np.max(list(shares.values()) or [np.ones(len(reaches))], axis=0)
+    describe_classes(areas, length_m * counted * kept, settings, notes)
     describe_limits(
         reaches,
         areas,
@@ -74,18 +148,28 @@ def assess_habitat(
         settings=settings,
         notes=notes,
     )
-    estimated_share = np.divide(areas.estimated_m, rearing_m, np.zeros(len(river)), where=estimated)
-    table = _width_columns(widths, areas) | {
-        "width_error": widths.error**estimated_share,
-        "habitat_class": pd.array(areas.habitat_class, dtype="Int64"),
-        "habitat_m2": habitat_m2,
-        "unclassified_m2": unclassified_m2 * settings.unclassified.best,
-        "capacity_estimated": estimated,
-    }
-    where_known = {"slope": slope, "elevation_m": elevation_m}
-    table |= {name: values for name, values in where_known.items() if not np.isnan(values).all()}
-    table |= {name: reaches[name].array for name in ("flow_m3s", "order") if name in reaches}
-    return pd.DataFrame(table)
+    estimated = counted & (kept > 0) & (areas.estimated_m > 1e-9 * rearing_m)
+    return _Habitat(
+        outright_m2 + from_width_m2 * kept,
+        areas.unclassified_m * length_m * counted * flowing * kept * settings.unclassified.best,
+        np.divide(areas.estimated_m, rearing_m, np.zeros(len(reaches)), where=estimated),
+        {name: outright_m2 + from_width_m2 * share for name, share in shares.items()},
+    )
+
+
+def _of_eel(water: _Water, settings: HabitatSettings, names: list[str], notes: Notes) -> _Habitat:
+    area_m2, estimated = eel_water_m2(
+        water.reaches,
+        water.areas.wetted_m * water.length_m,
+        lakes=water.lakes,
+        width_guessed=_width_guessed(water.widths, water.areas),
+        kinds=water.kinds,
+        notes=notes,
+    )
+    from_width_m2 = area_m2 * np.isnan(numbers(water.reaches, "habitat_m2"))
+    flowing = flowing_share(water.reaches, from_width_m2, area_m2.sum(), settings, notes, "eel")
+    area_m2 = area_m2 * flowing
+    return _Habitat(area_m2, 0 * area_m2, 1.0 * estimated, dict.fromkeys(names, area_m2))
 
 
 def _kinds(catchment: Catchment) -> dict[str, Bools]:
@@ -133,11 +217,15 @@ def _require_map(reaches: pd.DataFrame, label: str) -> None:
         )
 
 
+def _width_guessed(widths: Widths, areas: Areas) -> Bools:
+    return ~(np.isclose(areas.width_surveyed, 1.0) | widths.comes_from("given"))
+
+
 def _width_columns(widths: Widths, areas: Areas) -> dict[str, object]:
     names = [*SOURCES, "survey"]
     surveyed = np.isclose(areas.width_surveyed, 1.0)
     return {
         "width_m": areas.wetted_m,
-        "width_estimated": ~(surveyed | widths.comes_from("given")),
+        "width_estimated": _width_guessed(widths, areas),
         "width_source": pd.array(names, dtype="str").take(np.where(surveyed, -1, widths.source)),
     }

@@ -16,6 +16,7 @@ def flowing_share(
     total_m2: float,
     settings: HabitatSettings,
     notes: Notes,
+    fish: str = "fry",
 ) -> Floats:
     """The share of each reach's `habitat_m2` that counts, which is the area found from widths."""
     if "intermittent" not in reaches:
@@ -25,7 +26,7 @@ def flowing_share(
     share = INTERMITTENT_SHARE if given is None else given
     if dry.any():
         notes.rests_on(
-            "Share of an intermittent stream that rears fry",
+            f"Share of an intermittent stream that rears {fish}",
             share,
             "habitat.intermittent_share",
             assumed=True,
@@ -34,10 +35,10 @@ def flowing_share(
         question = Question(
             "intermittent",
             "Habitat",
-            f"Do fry survive in streams that run dry at times? They are {extent(reaches, dry)}, "
+            f"Do {fish} survive in streams that run dry at times? They are {extent(reaches, dry)}, "
             f"with {100 * habitat_m2[dry].sum() / total_m2:.0f} % of the habitat when wet.",
             f"{100 * share:.0f} % of their habitat counts, an assumption",
-            "They rear no fry",
+            f"They rear no {fish}",
             "habitat.intermittent_share=0",
             f"habitat.intermittent_share={share:g}",
         )

@@ -9,7 +9,7 @@ import pandas as pd
 
 from upriver.common.options import Options
 from upriver.models.result import ModelResult
-from upriver.population import PRESETS
+from upriver.population import SALMONID_PRESETS
 
 
 class Model(Protocol):
@@ -39,7 +39,7 @@ class Analysis:
     """The settings that a species preset fills in."""
 
     def preset_values(self, preset: str) -> dict[str, Any]:
-        entries = PRESETS[preset]
+        entries = SALMONID_PRESETS[preset]
         return {name: entries[name].value for name in self.from_preset if name in entries}
 
     def parse(self, values: dict[str, Any], origin: str) -> Options:

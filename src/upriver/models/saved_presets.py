@@ -6,7 +6,7 @@ from typing import Any
 from upriver.common.errors import listing
 from upriver.common.plain import plain
 from upriver.models.model import Model
-from upriver.population import PRESETS
+from upriver.population import SALMONID_PRESETS
 
 
 def follow_preset(
@@ -18,7 +18,7 @@ def follow_preset(
     """
     named = values.get("preset", "vindelalven")
     chosen = overrides.get("preset", named)
-    if not all(isinstance(name, str) and name in PRESETS for name in (named, chosen)):
+    if not all(isinstance(name, str) and name in SALMONID_PRESETS for name in (named, chosen)):
         return values, []  # parsing says what is wrong
     earlier = _spelled_out_preset(model, values, named) if saved else named
     if earlier == chosen:
@@ -54,6 +54,8 @@ def _spelled_out_preset(model: Model, values: Mapping[str, Any], named: str) -> 
         return any(values.get(key) == v for key, v in _differing(model, preset, other).items())
 
     edited_from = (
-        name for name in reversed(PRESETS) if holds_any(name, named) and not holds_any(named, name)
+        name
+        for name in reversed(SALMONID_PRESETS)
+        if holds_any(name, named) and not holds_any(named, name)
     )
     return next(edited_from, named)

@@ -1,5 +1,6 @@
 """Life histories, equilibria, straying, uncertainty, recovery and viability."""
 
+from upriver.population.eel import unhindered_silver_eel
 from upriver.population.effects import added_capacity, habitat_reach, passage_after
 from upriver.population.equilibrium import (
     COUNTS,
@@ -24,7 +25,7 @@ from upriver.population.objective import (
     pooled_terms,
 )
 from upriver.population.places import Places
-from upriver.population.presets import PRESETS, PresetName, preset
+from upriver.population.presets import PRESETS, SALMONID_PRESETS, PresetName, SalmonidPreset, preset
 from upriver.population.recovery import recovery_years
 from upriver.population.resident_settings import RESIDENT_SOURCE, ResidentSettings
 from upriver.population.residents import Residents, Rivalry
@@ -39,13 +40,16 @@ from upriver.population.straying_gains import joined_basins
 from upriver.population.travel import Journey, loses_smolts, travel_survival
 from upriver.population.viability import Simulation, Viability, risk_table, simulate
 from upriver.population.viability_settings import ViabilitySettings
+from upriver.population.vocabulary import COUNT_WORDS, Words
 
 __all__ = [
     "COUNTS",
+    "COUNT_WORDS",
     "CURVE_NAMES",
     "OTHER_RETURN_RATE",
     "PRESETS",
     "RESIDENT_SOURCE",
+    "SALMONID_PRESETS",
     "UNITS",
     "AddedPools",
     "Behaviour",
@@ -65,6 +69,7 @@ __all__ = [
     "Residents",
     "Rivalry",
     "RiverState",
+    "SalmonidPreset",
     "Scatter",
     "Simulation",
     "Species",
@@ -76,6 +81,7 @@ __all__ = [
     "Valuation",
     "Viability",
     "ViabilitySettings",
+    "Words",
     "Year",
     "added_capacity",
     "after_crowding",
@@ -98,4 +104,5 @@ __all__ = [
     "spawnings",
     "spread",
     "travel_survival",
+    "unhindered_silver_eel",
 ]

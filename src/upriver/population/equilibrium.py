@@ -27,6 +27,19 @@ class Equilibrium:
     """The wild ones that reach the sea."""
     reproduction: Floats
     """R: the fry that one fry leaves without crowding. Without residents, a stock lives above 1."""
+    escaping: Floats | None = None
+    """Only eel have these, and they have no fry, females or smolts."""
+
+    @property
+    def silver_eel(self) -> Floats:
+        """Those that escape to the sea."""
+        return np.zeros_like(self.smolts) if self.escaping is None else self.escaping
+
+    def counted(self, objective: str) -> Floats:
+        """What an objective counts. "smolts" stands for all that go to sea, silver eel too."""
+        if objective == "smolts" and self.escaping is not None:
+            return self.escaping
+        return getattr(self, objective)
 
 
 def spawnings(species: Species, up: Values, kelt: Values) -> tuple[Floats, Floats]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from upriver.common.arrays import Floats
 from upriver.network import Passage
+from upriver.population.eel import Eel
 from upriver.population.equilibrium import Equilibrium, homing
 from upriver.population.kernel import Kernel
 from upriver.population.life_history import LifeHistory, SearchBounds
@@ -62,7 +63,7 @@ class _SalmonidBounds:
         return 1.01 * float(np.max(relative_bend))
 
 
-LIFE_HISTORIES: dict[str, type[LifeHistory]] = {"salmonid": Salmonid}
+LIFE_HISTORIES: dict[str, type[LifeHistory]] = {"salmonid": Salmonid, "eel": Eel}
 
 
 def life_history_of(stock: Stock) -> LifeHistory:

@@ -9,6 +9,7 @@ import numpy as np
 
 from upriver.common.arrays import Floats, Ints
 from upriver.network import Passage, River, Routes
+from upriver.population.eel import unhindered_silver_eel
 from upriver.population.life_histories import life_history_of
 from upriver.population.life_history import SearchBounds
 from upriver.population.stock import Stock
@@ -35,7 +36,7 @@ class FishPools:
     def value(self, pools: Ints, routes: Passage) -> Floats:
         """What each of `pools` adds to the objective behind its own U, D and N."""
         fish = life_history_of(self.stock.take(pools)).homing(routes)
-        return self.stock.weight * getattr(fish, self.counted)
+        return self.stock.weight * fish.counted(self.counted)
 
     def threshold(self) -> Floats:
         """Each pool adds nothing while U D is at or below this."""
@@ -142,12 +143,20 @@ def pooled_terms(
 ) -> list[Term]:
     """The terms for `reaches`, which have these stocks and areas, in ascending `section`."""
     if objective in FISH_OBJECTIVES:
-        return [FishPools(*stock.pooled(section)[:2], objective) for stock in stocks]
+        return [FishPools(*_folded(stock).pooled(section)[:2], objective) for stock in stocks]
     amount = habitat_m2
     if objective == "dci":
         amount = 100 * river.length_share[reaches]
     sums = np.bincount(section, amount).astype(np.float64)
     return [LinearPools(sums, np.arange(len(sums)))]
+
+
+def _folded(stock: Stock) -> Stock:
+    """Eel with their decay taken into the capacity, so that a section is one pool."""
+    if not stock.species.is_eel:
+        return stock
+    capacity = unhindered_silver_eel(stock)
+    return replace(stock, capacity=capacity, travel_survival=np.ones_like(capacity))
 
 
 def barrier_factors(objective: ObjectiveName, barriers: Passage) -> Floats:

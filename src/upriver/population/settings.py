@@ -17,6 +17,8 @@ from upriver.common.errors import listing
 from upriver.common.notes import Notes
 from upriver.common.options import Options, one_or_several
 from upriver.common.ranges import Amount, Probability, Range
+from upriver.habitat import HabitatNeeds
+from upriver.population.fish_names import other_fish
 from upriver.population.presets import PRESETS, PresetName, species_name
 from upriver.population.species import Species
 
@@ -25,6 +27,8 @@ OTHER_RETURN_RATE = {"smolt_to_adult": "fry_to_adult", "fry_to_adult": "smolt_to
 
 _GIVEN = "Given in the study"
 _NOT_LIFE_HISTORY = ("preset", "name", "weight")
+_OF_EEL = tuple(PRESETS["eel"])
+_LIMITS = ("min_width_m", "max_slope")
 _AGE_SHARES = ("smolt_ages", "sea_winters")
 _RARELY_USED = (*_AGE_SHARES, "hatchery_survival")
 
@@ -57,7 +61,7 @@ class SpeciesSettings(Options):
     """The life history to start from. `salmon` is fitted to counted rivers, and `vindelalven`
     is the salmon of the publications."""
     name: str | None = Field(None, min_length=1)
-    """What the results call this species. The default is the preset's fish: salmon or trout."""
+    """What the results call this species. The default is the preset's fish."""
     weight: float = Field(1.0, ge=0)
     """What one fish counts in the objective, where there are several species."""
     fecundity: Amount | None = None
@@ -98,11 +102,22 @@ class SpeciesSettings(Options):
     """The shares of smolts that leave at ages 1, 2, 3 and so on."""
     sea_winters: Shares | None = None
     """The shares of first-time spawners that spent 1, 2, 3 and so on winters at sea."""
+    max_slope: float | None = Field(None, gt=0, le=1)
+    """Steeper water rears none of its fry. A fraction: 0.03 is 3 %, and 1 is no limit. The
+    preset's gives way to `habitat.max_slope`."""
+    min_width_m: float | None = Field(None, ge=0)
+    """The same for narrower water, where the width is given or fitted to given ones."""
+    silver_kg_per_ha: Amount | None = None
+    """Eel: the silver eel that a hectare next to the sea yields in a year."""
+    silver_weight_kg: float | None = Field(None, gt=0)
+    """Eel: the mean weight of a silver eel."""
+    decay_km: Amount | None = None
+    """Eel: the distance from the sea over which their density falls to 37 %."""
 
     _meant_for: dict[str, str] = PrivateAttr(default_factory=dict)
     """The user's own settings that outlived a change of preset, each with the earlier preset."""
 
-    @field_validator("straying_km", "fry_to_smolt")
+    @field_validator("straying_km", "fry_to_smolt", "decay_km")
     @classmethod
     def _above_zero(cls, value: Range | None) -> Range | None:
         if value is not None and value.best <= 0:
@@ -117,6 +132,16 @@ class SpeciesSettings(Options):
                 "fry_to_smolt times smolt_to_adult"
             )
         return self
+
+    @model_validator(mode="after")
+    def _eel_do_not_stray(self) -> Self:
+        if self.is_eel and self.straying.high:
+            raise ValueError("eel breed at sea and have no home to stray from: set straying to 0")
+        return self
+
+    @property
+    def is_eel(self) -> bool:
+        return self.preset == "eel"
 
     @property
     def fish(self) -> str:
@@ -166,10 +191,21 @@ class SpeciesSettings(Options):
         """The best estimates."""
         values = self._values()
         values.update({key: rate.best for key, rate in self.ranges().items()})
+        if self.is_eel:
+            return Species.of(self.label, values)
         for key in _AGE_SHARES:
             values[key] = tuple(share / sum(values[key]) for share in values[key])
         values.setdefault("fry_to_adult", math.nan)  # Species derives it from smolt_to_adult
-        return Species(name=self.label, **values)
+        return Species.of(self.label, values)
+
+    def habitat_needs(self) -> HabitatNeeds:
+        values = self._values()
+        return HabitatNeeds(
+            self.label,
+            *(values.get(key) for key in _LIMITS),
+            from_preset=tuple(key for key in _LIMITS if self.borrowed(key)),
+            any_water=self.is_eel,
+        )
 
     def borrowed(self, key: str) -> bool:
         """Whether a value is the preset's, as opposed to the user's own."""
@@ -189,6 +225,7 @@ class SpeciesSettings(Options):
             guessed = isinstance(value, Range) and value.uncertain and not entry.range_sourced
             source = entry.source + ("; the range is an assumption" if guessed else "")
             notes.rests_on(name, shown, source, assumed=entry.assumed)
+        self._warn_of_another_fish(notes)
         self._warn_of_conflicts(notes)
 
     def _missing(self) -> list[str]:
@@ -202,8 +239,11 @@ class SpeciesSettings(Options):
         return {
             key: value
             for key, value in self.resolved()
-            if value is not None and key not in _NOT_LIFE_HISTORY
+            if value is not None and key not in _NOT_LIFE_HISTORY and self._applies(key)
         }
+
+    def _applies(self, key: str) -> bool:
+        return key in _NOT_LIFE_HISTORY or (key in _OF_EEL) == self.is_eel
 
     def _holds(self, preset: str, key: str) -> bool:
         """Whether a setting is written out, and is the value that `preset` has."""
@@ -217,13 +257,36 @@ class SpeciesSettings(Options):
         """
         complete = not self._missing()
         ranges = [key for key, value in self if isinstance(value, Range) and value.uncertain]
+        held = {}
         for other in PRESETS if complete else ():
             telling = [key for key in ranges if _differs(key, other, self.preset)]
-            has_own = any(self._holds(self.preset, key) for key in telling)
-            if not has_own and any(self._holds(other, key) for key in telling):
-                return other
+            if not any(self._holds(self.preset, key) for key in telling):
+                held[other] = sum(self._holds(other, key) for key in telling)
+        if any(held.values()):
+            return max(held, key=held.__getitem__)
         copied = complete or any(self._holds(self.preset, key) for key in ranges)
         return self.preset if copied else None
+
+    def _warn_of_another_fish(self, notes: Notes) -> None:
+        if named := other_fish(self.label, self.fish):
+            cure = f'Set preset = "{named}"' if named in PRESETS else "Give its own rates"
+            cure += ' or "sea_trout"' if named == "trout" else ""
+            notes.warn(
+                "species",
+                f"The name '{self.label}' stands for {named}, but the preset is {self.preset}. A "
+                f"name changes no value, so its figures are those of {self.fish}. {cure}, or "
+                "change the name.",
+            )
+        fields = type(self).model_fields
+        idle = [
+            key for key, value in self if value != fields[key].default and not self._applies(key)
+        ]
+        if idle:
+            notes.warn(
+                "species",
+                f"{self.label}: the preset {self.preset} has no use for these settings, so they "
+                f"change nothing: {listing(idle, most=len(idle))}.",
+            )
 
     def _warn_of_conflicts(self, notes: Notes) -> None:
         species = self.to_species()
@@ -237,6 +300,7 @@ class SpeciesSettings(Options):
         spelled_out = self._spelled_out_preset()
         for other in (name for name in PRESETS if name != self.preset):
             their_eggs = species_name(other) != self.fish and self._holds(other, "fecundity")
+            their_eggs = their_eggs and not self.is_eel
             if spelled_out == other or (their_eggs and spelled_out in (None, self.preset)):
                 differing = [key for key in PRESETS[other] if _differs(key, other, self.preset)]
                 theirs = [key for key in differing if self._holds(other, key)]

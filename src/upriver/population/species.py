@@ -1,11 +1,12 @@
 """A species' rates. Symbols are those of Leonardsson & Nilsson (2021)."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from upriver.common.arrays import Floats, Values
+from upriver.population.vocabulary import Words
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,12 @@ class Species:
     smolt_to_adult: Values | None = None
     """If given, `fry_to_adult` is this times `fry_to_smolt`, and follows a `replace` of either.
     A `replace` of `fry_to_adult` itself holds, and sets this to None."""
+    max_slope: float | None = None
+    min_width_m: float | None = None
+    silver_kg_per_ha: Values | None = None
+    """Of eel alone, like the next two. Their `fry_per_100m2` follows, in silver eel a year."""
+    silver_weight_kg: float = 1.0
+    decay_km: Values | None = None
     _product: Values | None = field(default=None, repr=False, compare=False)
     """The `fry_to_adult` that was last derived, by which a replaced one is known."""
 
@@ -56,6 +63,29 @@ class Species:
             product = self.fry_to_smolt * self.smolt_to_adult
             object.__setattr__(self, "fry_to_adult", product)
         object.__setattr__(self, "_product", product)
+        if self.silver_kg_per_ha is not None:
+            density = self.silver_kg_per_ha / self.silver_weight_kg / 100
+            object.__setattr__(self, "fry_per_100m2", density)
+
+    @classmethod
+    def of(cls, name: str, values: dict[str, Any]) -> "Species":
+        """From settings by their names. An eel's are only its own: it lays no eggs in a river."""
+        if "decay_km" not in values:
+            return cls(name=name, **values)
+        return cls(name, 0.0, 0.0, 0.0, 0.0, 1.0, 1, 0.0, 1.0, life_history="eel", **values)
+
+    @property
+    def is_eel(self) -> bool:
+        return self.life_history == "eel"
+
+    @property
+    def words(self) -> Words:
+        return Words.of([self.is_eel])
+
+    @property
+    def density_rate(self) -> str:
+        """The setting to which the capacity of an area is in proportion."""
+        return "silver_kg_per_ha" if self.is_eel else "fry_per_100m2"
 
     @property
     def return_ages(self) -> Floats:

@@ -26,6 +26,7 @@ from upriver.population.places import Places
 from upriver.population.stock import Stock
 from upriver.population.stock_state import StockState
 from upriver.population.straying_gains import changes
+from upriver.population.vocabulary import Words
 
 _SOLVER_PRECISION = 1e-11  # of an equilibrium with straying
 
@@ -126,8 +127,17 @@ class RiverState:
         ]
 
     def count(self, name: str) -> Floats:
-        """One of the COUNTS in each place, over all species and unweighted."""
+        """One of `words.counts` in each place, over all species and unweighted."""
         return np.sum([getattr(one.fish, name) for one in self.stock_states], axis=0)
+
+    @property
+    def words(self) -> Words:
+        return Words.of(stock.species.is_eel for stock in self.stocks)
+
+    @property
+    def shares_fry(self) -> bool:
+        """Whether the fry of several species compete for the same room."""
+        return False
 
     # The objective
 
@@ -139,7 +149,7 @@ class RiverState:
     def unit(self) -> str:
         """That of the total, and of gains."""
         weighted = self.counts_fish and any(stock.weight != 1 for stock in self.stocks)
-        return ("weighted " if weighted else "") + UNITS[self.objective]
+        return ("weighted " if weighted else "") + self.words.retell(UNITS[self.objective])
 
     @property
     def is_additive(self) -> bool:
@@ -225,7 +235,7 @@ class RiverState:
 
     def _solved_total(self, states: list[StockState]) -> float:
         return sum(
-            one.stock.weight * float(getattr(one.fish, self.objective).sum()) for one in states
+            one.stock.weight * float(one.fish.counted(self.objective).sum()) for one in states
         )
 
     # Other states

@@ -15,8 +15,9 @@ from upriver.layers import RasterSettings
 from upriver.network import Catchment
 from upriver.population import RiverState, Stock
 from upriver.report.folder import RESULTS_FORMAT
+from upriver.report.retelling import retold
 
-_FIRST_REACH_COLUMNS = ["id", "source_id", "length_m", "capacity", "fry", "females", "smolts"]
+_FIRST_REACH_COLUMNS = ["id", "source_id", "length_m"]
 _FIRST_BARRIER_COLUMNS = ["id", "name", "rank", "gain", "cost"]
 
 
@@ -37,6 +38,8 @@ class Findings:
     """The writers add what they leave out or rename."""
     sites: pd.DataFrame | None = None
     dem: RasterSettings | None = None
+    outcomes: Sequence[Outcome] = ()
+    """For what the writers need besides columns and tables."""
 
     @classmethod
     def of(
@@ -63,16 +66,31 @@ class Findings:
                 for name, values in columns.items():
                     table[name] = values
         tables = {table.name: table for outcome in outcomes for table in outcome.tables}
+        if state.words.has_eel:
+            notes, tables = retold(state.words, notes, tables)
         sites = next((outcome.sites for outcome in outcomes if isinstance(outcome, Survey)), None)
         return cls(
-            title, catchment, state, reaches, barriers, summary, tables, chapters, notes, sites, dem
+            title,
+            catchment,
+            state,
+            reaches,
+            barriers,
+            summary,
+            tables,
+            chapters,
+            notes,
+            sites,
+            dem,
+            outcomes,
         )
 
     def with_results_first(self) -> "Findings":
         """With the columns that readers look for at the left."""
+        words = self.state.words
+        counts = ["capacity"] * words.has_salmonids + list(words.counts)
         return replace(
             self,
-            reaches=_leading(self.reaches, _FIRST_REACH_COLUMNS),
+            reaches=_leading(self.reaches, _FIRST_REACH_COLUMNS + counts),
             barriers=_leading(self.barriers, _FIRST_BARRIER_COLUMNS),
         )
 

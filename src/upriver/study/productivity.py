@@ -1,4 +1,7 @@
-"""Asks for a stock's return rate, where it is a default and another would change the plan."""
+"""Asks for a stock's return rate, where it is a default and another would change the plan.
+
+For eel, the question is how fast they thin out inland.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -13,9 +16,10 @@ from upriver.common.errors import UpriverError
 from upriver.common.notes import Notes
 from upriver.common.questions import Question, question_id
 from upriver.planning import REMOVAL, Planner, removal_gains
-from upriver.population import OTHER_RETURN_RATE, RiverState
+from upriver.population import OTHER_RETURN_RATE, RiverState, travel_survival
 from upriver.study.settings import Study
 
+_DECAY = "decay_km"
 _LOW, _HIGH, _FAIRLY_LOW = 0.05, 0.95, 0.25
 """The quantiles of the preset's range that are tried."""
 
@@ -54,7 +58,7 @@ class _Doubt:
     def row(self) -> pd.DataFrame | None:
         """Its row of questions, if it matters. It has no stake if solving takes too long."""
         species = self.modelled.species[self.number]
-        key = next(key for key in OTHER_RETURN_RATE if key in species.ranges())
+        key = next(key for key in (*OTHER_RETURN_RATE, _DECAY) if key in species.ranges())
         confirmed = self.study.questions.confirmed.get(question_id("productivity", species.label))
         if confirmed or not species.borrowed(key):
             return None
@@ -78,12 +82,25 @@ class _Doubt:
     def _question(self, key: str, rate: float) -> Question:
         species, several = self.modelled.species[self.number], len(self.modelled.species) > 1
         stage = "smolts" if key == "smolt_to_adult" else "fry"
+        asked, scale, unit = (
+            f"What share of the {species.label} {stage} come back as adults?",
+            100,
+            "%",
+        )
+        if key == _DECAY:
+            asked = (
+                f"Over what distance from the sea does the density of {species.label} fall to 37 %?"
+            )
+            scale, unit = 1, "km"
+        best, other = (
+            f"{float(f'{scale * one:.2g}'):g} {unit}" for one in (species.ranges()[key].best, rate)
+        )
         return Question(
             id=question_id("productivity", species.label),
             topic="Productivity",
-            question=f"What share of the {species.label} {stage} come back as adults?",
-            assumed=f"{100 * species.ranges()[key].best:.2g} %, as in the preset {species.preset}",
-            alternative=f"{100 * rate:.2g} %, which is plausible too",
+            question=asked,
+            assumed=f"{best}, as in the preset {species.preset}",
+            alternative=f"{other}, which is plausible too",
             other_answer=as_option("species", *[self.number + 1] * several, key, value=rate),
         )
 
@@ -112,8 +129,15 @@ class _Doubt:
         """Neither the habitat nor the measures on offer depend on the rate, so both are kept."""
         stocks = list(self.modelled.state.stocks)
         stock = stocks[self.number]
-        returning = rate * stock.species.fry_to_smolt if key == "smolt_to_adult" else rate
-        stocks[self.number] = replace(stock, species=replace(stock.species, fry_to_adult=returning))
+        if key == _DECAY:
+            species = replace(stock.species, decay_km=rate)
+            stock = replace(
+                stock, travel_survival=travel_survival(species, self.modelled.state.river)
+            )
+        else:
+            returning = rate * stock.species.fry_to_smolt if key == "smolt_to_adult" else rate
+            species = replace(stock.species, fry_to_adult=returning)
+        stocks[self.number] = replace(stock, species=species)
         state = self.modelled.state.with_stocks(stocks)
         measures = self.ranked.measures
         return Headline.of(state, measures, self._plan(state) if planned else measures.head(0))

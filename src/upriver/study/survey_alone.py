@@ -206,7 +206,7 @@ def _smolts(samples: pd.DataFrame, totals: Totals, study: Study, notes: Notes) -
     species = list(study.species)
     if (samples["species"] != "").any():
         unused = set(PRESETS) - {one.preset for one in species}
-        species += [SpeciesSettings.parse({"preset": name}) for name in sorted(unused)]
+        species += [SpeciesSettings.parse({"preset": name}) for name in PRESETS if name in unused]
     age = fry_label(samples, notes)
     runs = []
     for label, place in match_species(samples, species, notes).items():

@@ -35,7 +35,7 @@ from upriver.study.study_file import study_text
 _MOST_TYPES = 20
 _LIFE_HISTORY = (
     *("fecundity", "egg_survival", "smolt_to_adult", "fry_to_adult"),
-    *("repeat_survival", "fry_per_100m2"),
+    *("repeat_survival", "fry_per_100m2", "silver_kg_per_ha", "decay_km"),
 )
 _OTHER_FILES = {"lakes": "lakes.gpkg", "sites": "catches.xlsx", "counts": "counts.csv"}
 _HINTS: dict[str, dict[str, Any]] = {

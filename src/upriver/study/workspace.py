@@ -88,7 +88,8 @@ class Workspace:
         """Read and build all that the analyses need. A ready `catchment` is used as it is."""
         built = self.catchment(study, given) if catchment is None else catchment
         with stage("Assessing the habitat"):
-            key = (Same(built.river), Same(built.reaches), study.habitat, study.dem)
+            needs = [one.habitat_needs() for one in study.species]
+            key = (Same(built.river), Same(built.reaches), study.habitat, study.dem, needs)
             habitat = self._memo.get("habitat", key, partial(_assess, built, study))
         sites = given.get("sites")
         of_fish = (study.species, study.stocking, study.residents, study.plan.objective)
@@ -105,8 +106,9 @@ def _opened(dem: RasterSettings | None) -> Raster | None:
 
 
 def _assess(catchment: Catchment, study: Study) -> tuple[pd.DataFrame, Notes]:
-    notes = Notes()
-    return assess_habitat(catchment, study.habitat, dem=_opened(study.dem), notes=notes), notes
+    notes, needs = Notes(), [one.habitat_needs() for one in study.species]
+    dem = _opened(study.dem)
+    return assess_habitat(catchment, study.habitat, dem=dem, notes=notes, needs=needs), notes
 
 
 def _stock(

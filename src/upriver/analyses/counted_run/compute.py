@@ -117,13 +117,24 @@ def _outcome(
 
 def _species(settings: SpawnerSettings, today: RiverState) -> StockState:
     states = {state.stock.species.name: state for state in today.stock_states}
-    if settings.species is None and len(states) > 1:
-        raise SettingsError(f"spawners: add 'species', one of {listing(states)}.")
-    name = settings.species or next(iter(states))
+    spawning = [name for name, state in states.items() if not state.stock.species.is_eel]
+    if settings.species is None and len(spawning) > 1:
+        raise SettingsError(f"spawners: add 'species', one of {listing(spawning)}.")
+    name = settings.species or next(iter(spawning or states))
     if name not in states:
         raise SettingsError(
             f"spawners.species is '{name}', but the study has no such species. "
             + suggest(name, states)
+        )
+    if name not in spawning:
+        raise SettingsError(
+            f"spawners: {name} breed at sea, so there is no run to spread over the river. Name "
+            "another species, or leave out [spawners]."
+        )
+    if today.shares_fry:
+        raise SettingsError(
+            "spawners: a counted run is of one species, and cannot be combined with fry that "
+            "share their room. Leave out species.competitive_strength, or [spawners]."
         )
     if states[name].stock.residents is not None and settings.curve == "ricker":
         raise SettingsError(

@@ -1,7 +1,14 @@
 """The river today: how far spawners get, and the fish at equilibrium."""
 
 from upriver.analyses.equilibrium.chapter import overview_chapter
-from upriver.analyses.equilibrium.compute import Today, access, accessible_km, equilibrium, roles
+from upriver.analyses.equilibrium.compute import (
+    Today,
+    access,
+    accessible_km,
+    equilibrium,
+    reachable_km,
+    roles,
+)
 from upriver.analyses.equilibrium.spread import headline_range
 
 __all__ = [
@@ -11,5 +18,6 @@ __all__ = [
     "equilibrium",
     "headline_range",
     "overview_chapter",
+    "reachable_km",
     "roles",
 ]

@@ -14,6 +14,15 @@ def replacement_notes(state: RiverState) -> Notes:
     """A warning for each stock that replaces itself nowhere, or in little of its habitat."""
     notes = Notes()
     for one in state.stock_states:
+        if one.stock.species.is_eel:
+            if not one.fish.silver_eel.any():
+                why = (
+                    "they can get to no water and back"
+                    if one.stock.capacity.any()
+                    else "the river has no area"
+                )
+                notes.warn("stock", f"No {one.stock.species.name} escape to the sea today: {why}.")
+            continue
         if text := _shortfall(one, alone=len(state.stocks) == 1):
             notes.warn("stock", text)
     return notes

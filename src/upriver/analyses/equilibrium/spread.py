@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from upriver.analyses.after_measures import AfterMeasures
 from upriver.analyses.modelled import ModelledRiver
 from upriver.analyses.outcome import Outcome
 from upriver.analyses.uncertainty import Model, UncertaintySettings
@@ -19,23 +20,35 @@ _STRAYING_WORK = 20  # times that of a homing stock
 _WORTH_SAYING = 0.05
 
 
-def headline_range(modelled: ModelledRiver, settings: UncertaintySettings) -> Outcome:
-    """From a few stratified draws. A study that asks for draws takes its range from those."""
+def headline_range(
+    modelled: ModelledRiver, settings: UncertaintySettings, after: AfterMeasures | None = None
+) -> Outcome:
+    """From a few stratified draws. A study that asks for draws takes its range from those.
+
+    With `after`, the range of the measures' gain is given too.
+    """
     if settings.draws:
         return Outcome()
-    by_smolts = replace(modelled, state=modelled.state.valued_by("smolts"))
-    model = Model.of(by_smolts, None, settings, baseline=modelled.catchment)
+    valued = modelled if after else replace(modelled, state=modelled.state.valued_by("smolts"))
+    model = Model.of(valued, after, settings, baseline=modelled.catchment)
+    counts = list(dict.fromkeys((*COUNTS, *modelled.state.words.counts)))
     draws = _affordable_draws(modelled, model)
     general = model.register.is_general()
     even = _latin_hypercube(draws, int(general.sum()), settings.seed)
-    totals, failing = np.empty((draws, len(COUNTS))), np.zeros(len(modelled.species))
+    gains = np.zeros(draws)
+    totals, failing = np.empty((draws, len(counts))), np.zeros(len(modelled.species))
     for draw in range(draws):
         scores = model.scores.at(np.array([draw]))[0]
         scores[general] = even[draw]
-        state = model.today(np.append(scores, 0.0))
-        totals[draw] = [state.count(name).sum() for name in COUNTS]
+        row = np.append(scores, 0.0)
+        state = model.today(row)
+        totals[draw] = [state.count(name).sum() for name in counts]
+        if after:
+            gains[draw] = model.after(state, row).total() - state.total()
         failing += _failing(state)
-    spread = {name: _spread(values, even) for name, values in zip(COUNTS, totals.T, strict=True)}
+    spread = {name: _spread(values, even) for name, values in zip(counts, totals.T, strict=True)}
+    if after:
+        spread["gain"] = _spread(gains, even)
     summary = {"draws": draws, "seed": settings.seed, **spread, "targets": []}
     return Outcome(summary={"uncertainty": summary}, notes=_doubts(modelled.state, failing / draws))
 

@@ -44,7 +44,7 @@ def _value_if_open(state: RiverState) -> Floats:
     if state.counts_fish:
         open_way = Passage.of(1.0)
         values = [
-            stock.weight * getattr(life_history_of(stock).homing(open_way), state.objective)
+            stock.weight * life_history_of(stock).homing(open_way).counted(state.objective)
             for stock in state.stocks
         ]
         return np.sum(values, axis=0)

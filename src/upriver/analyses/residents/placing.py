@@ -43,15 +43,21 @@ def with_residents(modelled: ModelledRiver, notes: Notes) -> ModelledRiver:
 
 def _rival(settings: ResidentSettings, species: Sequence[SpeciesSettings], notes: Notes) -> int:
     names = [one.label for one in species]
-    trout = [k for k, one in enumerate(species) if one.preset == "trout"]
+    trout = [k for k, one in enumerate(species) if one.preset in ("trout", "sea_trout")]
     if settings.species is not None and settings.species not in names:
         raise SettingsError(
             f"residents.species is '{settings.species}', but the study has no such species. "
             + suggest(settings.species, names)
         )
-    if settings.species is None and len(names) > 1 and len(trout) != 1:
-        raise SettingsError(f"residents: add 'species', one of {listing(names)}.")
-    rival = names.index(settings.species) if settings.species else next(iter(trout), 0)
+    with_fry = [one.label for one in species if not one.is_eel]
+    if not with_fry or settings.species not in (None, *with_fry):
+        raise SettingsError(
+            "residents: resident trout compete with the fry of a salmon or trout, and eel have "
+            "none. Name such a species in residents.species, or leave out [residents]."
+        )
+    if settings.species is None and len(with_fry) > 1 and len(trout) != 1:
+        raise SettingsError(f"residents: add 'species', one of {listing(with_fry)}.")
+    rival = names.index(settings.species or (names[trout[0]] if trout else with_fry[0]))
     if rival not in trout:
         notes.warn(
             "residents",

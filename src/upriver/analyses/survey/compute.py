@@ -16,7 +16,9 @@ from upriver.analyses.survey.tables import survey_tables
 from upriver.common.arrays import Floats
 from upriver.common.notes import Notes
 from upriver.common.progress import stage
-from upriver.population import RiverState
+from upriver.common.words import percentage
+from upriver.habitat import species_area_m2
+from upriver.population import RiverState, StockState
 from upriver.surveys import (
     Extrapolated,
     Spread,
@@ -86,12 +88,7 @@ def _spread_out(
     found: Surveyed, modelled: ModelledRiver, settings: SurveySettings, notes: Notes
 ) -> tuple[Waters, Extrapolated]:
     states = {label: modelled.state.stock_states[place] for label, place in found.stock_of.items()}
-    reachable = modelled.state.routes.up > 0
-    waters = Waters(
-        reachable,
-        np.where(reachable, modelled.state.habitat_m2, 0.0),
-        {label: one.rates.descent for label, one in states.items()},
-    )
+    waters = _waters(states, modelled, notes)
     column, strata = choose_strata(stratum_columns(modelled), settings.strata)
     if column != "stratum" and (found.used["stratum"] != "").any():
         notes.warn(
@@ -115,6 +112,33 @@ def _spread_out(
         settings=settings,
         notes=notes,
     )
+
+
+def _waters(states: dict[str, StockState], modelled: ModelledRiver, notes: Notes) -> Waters:
+    """The water of any species whose fry were sampled. Each one's smolts come from its own."""
+    if not states:
+        reachable = modelled.state.routes.up > 0
+        return Waters(reachable, np.where(reachable, modelled.state.habitat_m2, 0.0), {})
+    own_m2 = {
+        label: species_area_m2(modelled.habitat, one.stock.species.name) * (one.routes.up > 0)
+        for label, one in states.items()
+    }
+    area_m2 = np.max(list(own_m2.values()), axis=0)
+    descent = {}
+    for label, one in states.items():
+        smaller = own_m2[label] < area_m2
+        descent[label] = one.rates.descent * np.divide(
+            own_m2[label], area_m2, np.ones(len(area_m2)), where=smaller
+        )
+        if smaller.any():
+            notes.warn(
+                "survey",
+                f"The survey's totals of {label} cover the water of all sampled species, of which "
+                f"{percentage(own_m2[label].sum() / area_m2.sum())} is open to it and suits it. "
+                "Its smolt run counts only that part.",
+            )
+    reachable = np.any([one.routes.up > 0 for one in states.values()], axis=0)
+    return Waters(reachable, area_m2, descent)
 
 
 def _network_tables(

@@ -75,7 +75,9 @@ def place_survey(
     age = fry_label(samples, notes)
     stock_of = {label: matches[label] for label in used["species"][used["age"] == age].unique()}
     for place, species in enumerate(modelled.species):
-        if place not in stock_of.values():
+        if species.is_eel:
+            notes.info("survey", f"Catches play no part in the figures for {species.label}.")
+        elif place not in stock_of.values():
             notes.warn(
                 "survey",
                 f"No usable sample is of {species.label} fry, so no reach has a surveyed density "
@@ -119,9 +121,14 @@ def _usable(
     ours = samples["species"].isin(list(matches))
     if not ours.all():
         others = listing(samples["species"][~ours].unique())
-        notes.info("survey", f"The study has no {others}: those are estimated at the sites only.")
+        lacking = "no fry of" if modelled.state.words.has_eel else "no"
+        notes.info(
+            "survey", f"The study has {lacking} {others}: those are estimated at the sites only."
+        )
     placed = ours & (samples["reach"] != NOWHERE) & (samples["method"] != "none")
-    shut_off = placed & (modelled.state.routes.up[samples["reach"]] == 0)
+    ascents = np.array([one.routes.up for one in modelled.state.stock_states])
+    stock = samples["species"].map(matches).fillna(0).to_numpy(dtype=np.int64)
+    shut_off = placed & (ascents[stock, samples["reach"]] == 0)
     has_fish = samples["density"].fillna(samples["abundance"]) > 0
     reasons = {
         "have no area, and so no density": placed & samples["density"].isna(),
@@ -155,7 +162,7 @@ def _with_capacity(
         terms = site_terms(fry, per_area=True)
         table = highest_densities(terms, strata.names, stock.species.name, notes)
         density = table["fry_per_100m2"].to_numpy()[strata.of_reach]
-        capacity = reach_capacity(reaches, modelled.habitat, density)
+        capacity = reach_capacity(reaches, modelled.habitat, density, species=stock.species.name)
         stocks[place] = replace(
             stock, capacity=np.where(np.isnan(capacity), stock.capacity, capacity)
         )

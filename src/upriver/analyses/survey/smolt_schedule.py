@@ -18,20 +18,25 @@ _TABLE_3 = "Ågren 2010, Table 3 (Vindelälven salmon)"
 def match_species(
     samples: pd.DataFrame, species: Sequence[SpeciesSettings], notes: Notes
 ) -> dict[str, int]:
-    """The place in `species` of each label that means one of them: by name, or else by preset."""
+    """The place in `species` of each label that means one of them: by name, or else by preset.
+
+    Eel have no fry, and match none.
+    """
     labels = samples["species"].unique().tolist()
-    if labels == [""]:
-        if len(species) > 1:
+    with_fry = {place: one for place, one in enumerate(species) if not one.is_eel}
+    if labels == [""] and with_fry:
+        if len(with_fry) > 1:
             raise InputError(
                 f"The study has several species ({listing(one.label for one in species)}), but "
                 "the catches do not say which was caught. Add a species column."
             )
-        notes.info("survey", f"The catches name no species, and are taken as {species[0].label}.")
-        return {"": 0}
+        [(place, only)] = with_fry.items()
+        notes.info("survey", f"The catches name no species, and are taken as {only.label}.")
+        return {"": place}
     label_of = {species_key(label): label for label in labels}
-    presets = [one.fish for one in species]
-    by_name = [(species_key(one.label), place) for place, one in enumerate(species)]
-    by_preset = [(name, place) for place, name in enumerate(presets) if presets.count(name) == 1]
+    fish = {place: species_key(one.fish) for place, one in with_fry.items()}
+    by_name = [(species_key(one.label), place) for place, one in with_fry.items()]
+    by_preset = [(name, place) for place, name in fish.items() if [*fish.values()].count(name) == 1]
     matches: dict[str, int] = {}
     for key, place in by_name + by_preset:
         if key in label_of and place not in matches.values():

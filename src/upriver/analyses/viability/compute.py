@@ -58,9 +58,24 @@ def extinction_risk(
         if settings.basins or settings.above or settings.capacities:
             notes.warn("viability", "Viability is left out. Set viability.runs = 1000.")
         return Outcome(notes=notes)
+    if modelled.state.shares_fry:
+        raise SettingsError(
+            "viability: the simulation follows one species at a time, and cannot be combined with "
+            "fry that share their room. Leave out species.competitive_strength, or viability.runs."
+        )
+    if modelled.state.words.has_eel:
+        notes.warn(
+            "viability",
+            "Eel are left out of the viability: they are one stock across many rivers and breed "
+            "at sea, so no river's eel die out on their own.",
+        )
+        if not modelled.state.words.has_salmonids:
+            return Outcome(notes=notes)
     simulation = Simulation.of(settings, seed=seed)
     rows, cases = [], []
     for today, then in before_and_after(modelled.state, after):
+        if today.stock.species.is_eel:
+            continue
         for population in _populations(catchment, settings, today, then):
             species = today.stock.species.name
             rows.append(
@@ -157,13 +172,15 @@ def _risks(state: RiverState, settings: ViabilitySettings, simulation: Simulatio
                 stock.species, settings.capacities, settings.passabilities, simulation
             )
             for stock in state.stocks
+            if not stock.species.is_eel
         }
     return pd.concat(tables, names=["species"]).reset_index(level=0).reset_index(drop=True)
 
 
 def _record(modelled: ModelledRiver, settings: ViabilitySettings, notes: Notes) -> None:
     for species in modelled.species:
-        species.record(notes, "smolt_ages", "sea_winters")
+        if not species.is_eel:
+            species.record(notes, "smolt_ages", "sea_winters")
     for key in ("variation", "capacity_variation", "sea_variation"):
         value = getattr(settings, key)
         if value is not None:

@@ -20,7 +20,7 @@ from upriver.models.formulas.remarks import Case
 from upriver.models.formulas.settings import PUBLISHED, settings_class, sweep_values
 from upriver.models.model import description
 from upriver.models.result import ModelResult
-from upriver.population import PRESETS
+from upriver.population import SALMONID_PRESETS
 from upriver.population import preset as species_of
 
 GIVEN = "Given"
@@ -59,13 +59,13 @@ class Formula:
         return settings_class(self.function, self.parameters, preset=self.takes_preset, draws=draws)
 
     def preset_values(self, preset: str) -> dict[str, Any]:
-        decided = {name for other in PRESETS for name in self._defaults(other)}
+        decided = {name for other in SALMONID_PRESETS for name in self._defaults(other)}
         published = {name: p.default for name, p in self.parameters.items() if name in decided}
         return published | self._defaults(preset)
 
     def parse(self, values: dict[str, Any], origin: str) -> Options:
         preset = values.get("preset", PUBLISHED)
-        defaults = self._defaults(preset if preset in tuple(PRESETS) else PUBLISHED)
+        defaults = self._defaults(preset if preset in tuple(SALMONID_PRESETS) else PUBLISHED)
         settings: Any = self.options.parse(defaults | values, origin=origin)
         steps = 51 if len(settings.sweep) > 1 else 21  # contours need a finer grid than a line
         if self.simulated:
@@ -115,7 +115,7 @@ class Formula:
         """What another species than the published case's changes."""
         if preset == PUBLISHED or not self.takes_preset:
             return {}
-        values = {name: entry.value for name, entry in PRESETS[preset].items()}
+        values = {name: entry.value for name, entry in SALMONID_PRESETS[preset].items()}
         values["generation_years"] = round(species_of(preset).generation_years)
         return {name: values[name] for name in self.parameters if name in values}
 
@@ -132,7 +132,7 @@ class Formula:
                 notes.rests_on(name, shown, GIVEN)
                 continue
             source, assumed = self.other_sources.get(name, self.source), not self.source
-            entry = PRESETS[preset].get(name) if self.takes_preset else None
+            entry = SALMONID_PRESETS[preset].get(name) if self.takes_preset else None
             if entry and entry.value == known:
                 source, assumed = entry.source, entry.assumed
             notes.rests_on(name, shown, f"Default: {source or 'no barrier'}", assumed=assumed)

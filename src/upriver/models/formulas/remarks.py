@@ -8,7 +8,7 @@ import numpy as np
 from upriver.common.notes import Notes
 from upriver.common.words import number, percentage
 from upriver.models.formulas.parameters import Results
-from upriver.population import PRESETS
+from upriver.population import SALMONID_PRESETS
 
 
 @dataclass(frozen=True)
@@ -112,7 +112,9 @@ def on_viability(case: Case) -> list[str]:
         f"The stock dies out within {years} years in {extinct:,} of {runs:,} runs. Years are "
         "independent, and there are no catastrophes, inbreeding or strays from other rivers."
     ]
-    if case.values["fry_to_adult"] in (rates["fry_to_adult"].value for rates in PRESETS.values()):
+    if case.values["fry_to_adult"] in (
+        rates["fry_to_adult"].value for rates in SALMONID_PRESETS.values()
+    ):
         females = number(case.best["equilibrium_females"])
         case.notes.warn(
             "viability",

@@ -11,7 +11,7 @@ from upriver.common.errors import SettingsError, suggest
 from upriver.common.options import Options
 from upriver.common.ranges import Amount, Probability
 from upriver.models.formulas.parameters import BY_AGE, REQUIRED, Parameter, described
-from upriver.population import PresetName
+from upriver.population import SalmonidPreset
 
 PUBLISHED = "vindelalven"
 """The preset whose values are the functions' own defaults."""
@@ -28,7 +28,7 @@ def settings_class(
     fields: dict[str, Any] = {name: _field(parameter) for name, parameter in parameters.items()}
     if preset:
         words = "The species whose values fill in the life history."
-        fields = {"preset": (PresetName, Field(PUBLISHED, description=words))} | fields
+        fields = {"preset": (SalmonidPreset, Field(PUBLISHED, description=words))} | fields
     words = f"The result to chart and to set against the target: {', '.join(numeric)}."
     fields |= {
         "result": (Literal[numeric], Field(numeric[0], description=words)),

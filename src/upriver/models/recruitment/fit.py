@@ -13,7 +13,7 @@ from upriver.models.recruitment.curves import CURVES, FEWEST_PAIRS, Fit
 from upriver.models.recruitment.stages import RECRUITS, SPAWNERS, Stages
 from upriver.models.recruitment.tables import comparison, estimates, warn_of_weak_fits
 from upriver.models.result import ModelResult
-from upriver.population import PresetName
+from upriver.population import SalmonidPreset
 
 _MOST_FISH = 1e15
 _LEAST_FISH = 1e-9
@@ -44,7 +44,7 @@ class RecruitmentSettings(TableSettings):
     """If rows are calendar years, the years from spawning until the recruits are counted."""
     habitat_m2: float | None = Field(None, gt=0)
     """The rearing area behind the counts, which turns the capacity into fry_per_100m2."""
-    preset: PresetName | None = None
+    preset: SalmonidPreset | None = None
     """The life history that fills in the rates below. The default is salmon, or vindelalven where
     the recruits are adults."""
     fecundity: float | None = Field(None, gt=0)

@@ -10,7 +10,7 @@ import numpy as np
 from upriver.common.notes import Notes
 from upriver.common.ranges import draw_ranges
 from upriver.common.toml_lines import toml_text
-from upriver.population import PRESETS, SpeciesSettings
+from upriver.population import SALMONID_PRESETS, SpeciesSettings
 
 SPAWNERS = {"spawners": ("female_share", "fecundity"), "females": ("fecundity",), "eggs": ()}
 """Each stage, with the rates that turn it into eggs."""
@@ -34,7 +34,7 @@ class Stages:
     def of(cls, spawners: str, recruits: str, settings: dict[str, Any], notes: Notes) -> "Stages":
         """A rate that equals the preset's counts as the preset's, as it is in a saved file."""
         preset = settings["preset"] or ("vindelalven" if recruits == "recruits" else "salmon")
-        entries = PRESETS[preset]
+        entries = SALMONID_PRESETS[preset]
         given = {
             name: settings[name]
             for name in _GIVEN
