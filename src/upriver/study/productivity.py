@@ -15,7 +15,7 @@ from upriver.common.dotted_keys import as_option
 from upriver.common.errors import UpriverError
 from upriver.common.notes import Notes
 from upriver.common.questions import Question, question_id
-from upriver.planning import REMOVAL, Planner, removal_gains
+from upriver.planning import Planner, measure_gains
 from upriver.population import OTHER_RETURN_RATE, RiverState, travel_survival
 from upriver.study.settings import Study
 
@@ -143,10 +143,10 @@ class _Doubt:
         return Headline.of(state, measures, self._plan(state) if planned else measures.head(0))
 
     def _plan(self, state: RiverState) -> pd.DataFrame:
-        plan, measures = self.study.plan, self.ranked.measures
+        plan = self.study.plan
         if self._has_portfolio:
             planner = Planner(state, self.ranked.offers)
             return find_portfolio(planner, plan, limits_of(plan), Notes()).measures
-        removals = measures[measures["measure"] == REMOVAL]
-        gains = removal_gains(state)[removals["barrier"].to_numpy()]
+        removals = self.ranked.removals
+        gains = measure_gains(state, removals)
         return removals.iloc[[gains.argmax()] if (gains > 0).any() else []]

@@ -30,7 +30,9 @@ def headline_range(
     if settings.draws:
         return Outcome()
     valued = modelled if after else replace(modelled, state=modelled.state.valued_by("smolts"))
-    model = Model.of(valued, after, settings, baseline=modelled.catchment)
+    model = Model.of(
+        valued, after.measures if after else None, settings, baseline=modelled.catchment
+    )
     counts = list(dict.fromkeys((*COUNTS, *modelled.state.words.counts)))
     draws = _affordable_draws(modelled, model)
     general = model.register.is_general()
@@ -40,11 +42,11 @@ def headline_range(
     for draw in range(draws):
         scores = model.scores.at(np.array([draw]))[0]
         scores[general] = even[draw]
-        row = np.append(scores, 0.0)
-        state = model.today(row)
+        drawn = model.at(np.append(scores, 0.0))
+        state = drawn.today
         totals[draw] = [state.count(name).sum() for name in counts]
         if after:
-            gains[draw] = model.after(state, row).total() - state.total()
+            gains[draw] = state.after(drawn.measures).total() - state.total()
         failing += _failing(state)
     spread = {name: _spread(values, even) for name, values in zip(counts, totals.T, strict=True)}
     if after:

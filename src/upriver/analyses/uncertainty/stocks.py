@@ -88,7 +88,7 @@ class UncertainStock:
         return self._with_residents(stock, scores)
 
     def density_factor(self, scores: Floats) -> Values:
-        return self.rates[_DENSITY].factor(scores)
+        return self.rates[self.best.species.density_rate].factor(scores)
 
     def _stocked(self, scores: Floats) -> Floats:
         stocked = np.zeros((*scores.shape[:-1], len(self.best.stocked)))
