@@ -14,7 +14,8 @@ from upriver.network.passage import Passage
 from upriver.network.river import River
 from upriver.planning.curve import whole_curve
 from upriver.planning.search.limits import Limits, clock
-from upriver.planning.search.upper_bounds import Axes, UpperBounds
+from upriver.planning.search.terms import Terms
+from upriver.planning.search.upper_bounds import UpperBounds, axes_for
 from upriver.population.presets import preset
 from upriver.population.state import RiverState
 from upriver.population.stock import Stock
@@ -44,18 +45,18 @@ def deep_case(seed, name, count=14):
 @given(st.integers(0, 2**32), st.sampled_from(OBJECTIVES), st.sampled_from([0.46, 0.03]))
 def test_no_portfolio_beats_the_upper_bounds(seed, name, step):
     rng, planner, steps = deep_case(seed, name)
-    problem = planner.problems[0]
+    problem, terms = planner.problem, Terms.of(planner.problem, np.inf)
     cost, total = np.array([(one.cost, one.total) for one in steps]).T
-    typical = total[-1] / problem.cost.sum()
-    upper_bounds = UpperBounds(problem, Axes.of(problem, step, near=typical))
-    upper_bounds.update(np.where(problem.cost > 1, np.inf, problem.cost))
-    upper_bounds.update(problem.cost)
-    mouths = np.flatnonzero(problem.tree.downstream[problem.link] == 0)
+    typical = total[-1] / terms.cost.sum()
+    upper_bounds = UpperBounds(problem, axes_for(terms, step, near=typical))
+    upper_bounds.update(np.where(terms.cost > 1, np.inf, terms.cost))
+    upper_bounds.update(terms.cost)
+    mouths = np.flatnonzero(problem.below == 0)
     for price in typical * np.exp(rng.uniform(-3, 3, 10)):
         money = rng.choice([np.inf, rng.uniform(0, cost[-1])])
         at = (problem.place[mouths], problem.factor[mouths], np.full(len(mouths), money))
         value, spent = upper_bounds.read(*at, price)
-        profit = pd.Series(value - price * (spent + problem.cost[mouths]))
+        profit = pd.Series(value - price * (spent + terms.cost[mouths]))
         upper_bound = profit.groupby(problem.link[mouths]).max().sum()
         assert upper_bound >= (total - price * cost)[cost <= money].max() * (1 - 1e-12)
 

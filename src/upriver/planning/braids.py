@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from upriver.common.arrays import Bools, Ints, lookup
-from upriver.common.grouping import components
-from upriver.common.tree import END, Tree
+from upriver.common.tree import Tree
 from upriver.network import NO_BARRIER, SEA, Routes, Sections
 
 
@@ -14,7 +13,8 @@ from upriver.network import NO_BARRIER, SEA, Routes, Sections
 class Braid:
     """Sections joined by loops, a diversion, or a barrier across several channels.
 
-    Work on one of its `barriers` changes no route outside it.
+    Work on one of its `barriers` changes no route outside it. Braids in a row are separate, even
+    where they share a section.
     """
 
     members: Ints
@@ -30,24 +30,42 @@ def on_loops(tree: Tree, first: Ints, second: Ints) -> Bools:
 
     END stands for one node below all the roots.
     """
-    looped = np.zeros(len(tree), dtype=bool)
-    merged: dict[int, int] = {}
+    return _blocks(tree, first, second, np.arange(len(first)))[0] >= 0
 
-    def lowest(node: int) -> int:
-        passed = []
-        while node in merged:
-            passed.append(node)
-            node = merged[node]
-        merged.update(dict.fromkeys(passed, node))
-        return node
 
-    position = np.append(tree.position, -1)
-    for one, other in zip(first.tolist(), second.tolist(), strict=True):
-        while (one := lowest(one)) != (other := lowest(other)):
-            later = one if position[one] > position[other] else other
-            looped[later] = True
-            merged[later] = int(tree.downstream[later])
-    return looped
+def _blocks(tree: Tree, first: Ints, second: Ints, loop: Ints) -> tuple[Ints, Ints]:
+    """The biconnected block of the step below each node (or -1), and that of each `loop`.
+
+    The steps between a `first` and its `second` belong to that pair's loop, and loops that share
+    a step to one block. A later pair of a loop must touch an earlier one.
+    """
+    position, below = [*tree.position.tolist(), -1], tree.downstream.tolist()
+    joined = list(range(loop.max(initial=-1) + 1))
+    foot: dict[int, int] = {}
+    owner = [-1] * len(tree)
+
+    def block(number: int) -> int:
+        while joined[number] != number:
+            joined[number] = joined[joined[number]]
+            number = joined[number]
+        return number
+
+    for one, other, number in zip(first.tolist(), second.tolist(), loop.tolist(), strict=True):
+        own = block(number)
+        met = {own}
+        while one != other:
+            if position[one] < position[other]:
+                one, other = other, one
+            if owner[one] < 0:
+                owner[one], one = own, below[one]
+            else:
+                met.add(known := block(owner[one]))
+                one = foot[known]
+        foot[own] = min([one, *(foot[k] for k in met if k in foot)], key=position.__getitem__)
+        for known in met:
+            joined[known] = own
+    blocks = np.array([block(number) for number in range(len(joined))], dtype=np.int64)
+    return lookup(blocks, owner, -1), blocks
 
 
 def find_braids(sections: Sections, routes: Routes) -> list[Braid]:
@@ -58,19 +76,24 @@ def find_braids(sections: Sections, routes: Routes) -> list[Braid]:
     spare = (routes.tree.downstream[upper] != lower) | (routes.barrier[upper] != barrier)
     if not (shared.any() or spare.any()):
         return []
+    # The links of one barrier are tied together, as if by a loop.
     one_link = np.zeros(barrier.max() + 1, dtype=np.int64)
-    one_link[barrier[shared]] = upper[shared]
-    first = np.concatenate([upper[spare | shared], upper[shared]])
-    second = np.concatenate([lower[spare | shared], one_link[barrier[shared]]])
-    looped = on_loops(routes.tree, first, second)
+    one_link[barrier[shared]] = np.flatnonzero(shared)
+    loop = np.arange(len(links))
+    loop[shared] = one_link[barrier[shared]]
+    closing = spare | shared
+    first = np.concatenate([upper[shared], upper[closing]])
+    second = np.concatenate([upper[loop[shared]], lower[closing]])
+    numbers = np.unique(loop[closing])
+    of_pair = np.searchsorted(numbers, np.concatenate([loop[shared], loop[closing]]))
+    of_step, of_loop = _blocks(routes.tree, first, second, of_pair)
 
-    steps = np.flatnonzero(looped)
-    first, second = np.append(first, steps), np.append(second, routes.tree.downstream[steps])
-    label = components(sections.count, first[second != END], second[second != END])
-    inside = links[spare | looped[upper]]
-    inside = inside[np.argsort(label[sections.upper[inside]], kind="stable")]
-    cuts = np.flatnonzero(np.diff(label[sections.upper[inside]])) + 1
-    return [_braid(sections, routes, group) for group in np.split(inside, cuts)]
+    label = of_step[upper]
+    label[closing] = of_loop[np.searchsorted(numbers, loop[closing])]
+    inside = np.flatnonzero(label >= 0)
+    inside = inside[np.argsort(label[inside], kind="stable")]
+    cuts = np.flatnonzero(np.diff(label[inside])) + 1
+    return [_braid(sections, routes, group) for group in np.split(links[inside], cuts)]
 
 
 def _braid(sections: Sections, routes: Routes, links: Ints) -> Braid:

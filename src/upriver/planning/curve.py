@@ -1,6 +1,7 @@
 """The best gain at every budget, with the portfolio that gives it."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,20 +10,9 @@ from upriver.common.arrays import Floats, Ints
 from upriver.common.progress import stage
 from upriver.planning.offers import COST_NOISE
 from upriver.planning.portfolio import Planner, Portfolio
-from upriver.planning.search import (
-    VALUE_NOISE,
-    Front,
-    Lagrangian,
-    Limits,
-    Problem,
-    Terms,
-    best_front,
-    unfold,
-)
+from upriver.planning.search import VALUE_NOISE, Limits
 
-_MOST_NODES = 100_000
-_MOST_WORK = 100_000_000
-_MOST_STEPS = 2000
+_MOST_SOLVED_STEPS = 250
 _MOST_SOLVED_REACHES = 2_000_000
 _LEAST_GAP = 0.01
 
@@ -57,64 +47,44 @@ class Curve:
         )
 
 
-def whole_curve(planner: Planner) -> Curve | None:
-    """Every step, from the exact tree knapsack; None if that is too much work."""
-    if not planner.has_bounds:
+def whole_curve(planner: Planner, max_energy_mwh: float | None = None) -> Curve | None:
+    """Every step, from the exact tree knapsack; None if that is too much work, or the cap binds."""
+    front = planner.whole_front(max_energy_mwh)
+    if front is None:
         return None
-    fronts = []
-    for problem in planner.problems:
-        front = _whole_front(problem, 1 / len(planner.problems))
-        if front is None or len(front.rows) > _MOST_STEPS:
-            return None
-        fronts.append((problem, front))
-    problem, front = fronts[0]
-    plain = len(fronts) == 1 and planner.searches_full_model
-    if plain and len(np.unique(problem.site[problem.site >= 0])) == (problem.site >= 0).sum():
+    if front.problem.exact and planner.searches_full_model:
         steps = [
-            planner.score(problem.measures_of(front.options(step)), value, total=value)
-            for step, value in enumerate(front.value.tolist())
+            planner.score(front.measures(step), total, total=total)
+            for step, total in enumerate(front.total.tolist())
         ]
         return Curve(_ascending(steps), whole=True)
 
-    # The fronts rest on a simpler model, so each step is solved again.
-    costs, values = (
-        np.concatenate([getattr(f, name) for _, f in fronts]) for name in ("cost", "value")
-    )
-    owners = [
-        (problem, front, step) for problem, front in fronts for step in range(len(front.rows))
-    ]
-    rising = _rising(costs, values)
-    most = int(np.clip(_MOST_SOLVED_REACHES / len(planner.today.river), 20, _MOST_STEPS / 8))
+    # The front rests on a simpler model, so each step is solved again.
+    rising = _rising(front.cost, front.total)
+    most = int(np.clip(_MOST_SOLVED_REACHES / len(planner.today.river), 20, _MOST_SOLVED_STEPS))
     steps = []
-    for k in rising[np.unique(np.linspace(0, len(rising) - 1, most).round().astype(np.int64))]:
-        problem, front, step = owners[k]
-        chosen = problem.measures_of(front.options(step))
-        within = costs <= problem.measure_cost[chosen].sum() * COST_NOISE
-        steps.append(planner.score(chosen, float(values[within].max())))
+    for step in rising[np.unique(np.linspace(0, len(rising) - 1, most).round().astype(np.int64))]:
+        chosen = front.measures(step)
+        within = front.cost <= front.problem.measure_cost[chosen].sum() * COST_NOISE
+        steps.append(planner.score(chosen, float(front.total[within].max())))
     return Curve(_ascending(steps), whole=len(rising) <= most)
 
 
-def sampled_curve(planner: Planner, count: int, limits: Limits) -> Curve:
+def sampled_curve(
+    planner: Planner, count: int, limits: Limits, max_energy_mwh: float | None = None
+) -> Curve:
     """The best portfolios for `count` budgets, which lie closer together at the cheap end."""
     work = 3e7 + 3e4 * len(planner.offers.free)
     limits = replace(limits, gap=max(limits.gap, _LEAST_GAP), least_work=0, most_work=work)
     low = planner.offers.forced_cost
+    best = partial(planner.best, limits=limits, max_energy_mwh=max_energy_mwh, quick=True)
     with stage("Following the curve of gain against budget", count) as advance:
-        steps = [planner.best(end, limits, quick=True) for end in (low, planner.offers.most_cost)]
+        steps = [best(end) for end in (low, planner.offers.most_cost)]
         for budget in low + (steps[1].cost - low) * np.linspace(0, 1, count + 1)[1:-1] ** 2:
             if not limits.expired():
-                steps.append(planner.best(float(budget), limits, quick=True))
+                steps.append(best(float(budget)))
             advance(1)
     return Curve(_ascending(steps), whole=False)
-
-
-def _whole_front(problem: Problem, share: float) -> Front | None:
-    diagram = unfold(problem, problem.cost, np.inf, most_nodes=int(_MOST_NODES * share))
-    if diagram is None:
-        return None
-    lagrangian = Lagrangian(Terms(problem, problem.cost, np.inf), diagram)
-    guide = lagrangian.guide(0.0)
-    return best_front(lagrangian, guide, most_slack=np.inf, most_work=int(_MOST_WORK * share))
 
 
 def _rising(costs: Floats, totals: Floats) -> Ints:

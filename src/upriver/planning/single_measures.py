@@ -1,7 +1,5 @@
 """What rows of the table of measures add to a state, each alone."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -10,11 +8,8 @@ from upriver.network import PASS_COLUMNS
 from upriver.planning.gains import routes_after, valuation_gains
 from upriver.population import (
     RiverState,
-    Term,
-    added_capacity,
     habitat_reach,
     passage_after,
-    pooled_terms,
 )
 
 
@@ -49,18 +44,3 @@ def undoing(state: RiverState, measures: pd.DataFrame) -> pd.DataFrame:
         for column, chances in zip(PASS_COLUMNS, (now.up, now.smolt, now.kelt), strict=True):
             undone[column + name] = lookup(chances, measures["barrier"], np.nan)
     return measures.assign(**undone)
-
-
-def restored_terms(state: RiverState, measures: pd.DataFrame, *, done: bool = True) -> list[Term]:
-    """The reach of each habitat measure as a section of its own, with or without the work."""
-    reaches = measures["reach"].to_numpy()
-    stocks = [
-        replace(
-            stock.take(reaches),
-            capacity=stock.capacity[reaches] + done * added_capacity(measures, stock),
-        )
-        for stock in state.stocks
-    ]
-    area = state.habitat_m2[reaches] + done * measures["added_habitat_m2"].to_numpy()
-    own_section = np.arange(len(reaches))
-    return pooled_terms(state.objective, state.river, reaches, own_section, stocks, area)

@@ -6,19 +6,27 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from upriver.common.arrays import Ints, lookup
+from upriver.common.arrays import Ints
+from upriver.common.grouping import marked
 from upriver.planning.offers import COST_NOISE
-from upriver.planning.search.fronts import best_front
+from upriver.planning.search.blending import best_blend
+from upriver.planning.search.draft import LEAVE
+from upriver.planning.search.fronts import Front, best_front
 from upriver.planning.search.limits import Limits
-from upriver.planning.search.pricing import Lagrangian, Pick, Priced, Terms
-from upriver.planning.search.problem import LEAVE, Problem
+from upriver.planning.search.pricing import Lagrangian, Pick, Priced
+from upriver.planning.search.problem import Choice, Problem
 from upriver.planning.search.relaxation import MOST_NODES, WORK_AN_UNFOLDED_ARC, Relaxation
 from upriver.planning.search.selection import SlackSelector
+from upriver.planning.search.terms import Terms
 
 VALUE_NOISE = 1e-11
 """Totals that differ by this share count as equal."""
 
+JUST_BELOW = 1 - 1e-10
+
+_NONE = np.empty(0, dtype=np.int64)
 _FIRST_MARGIN = 0.002
+_NEXT_TO_NO_PRICE = 1e-5
 _LEAST_EXACT_WORK = 5_000_000
 
 
@@ -44,42 +52,93 @@ class _Branch:
     """The last price of money, from which the next search for one starts."""
     margin: float = _FIRST_MARGIN
     """How generously to unfold next; see `SlackSelector`."""
+    energy_share: float = 0.5
+    """See `Terms`."""
 
 
 class Search:
     """Best-first branch and bound: takes the branch with the highest bound, and decides a site.
 
-    `best` is the incumbent, the best portfolio so far, and `total` the objective after it. `base`
-    is the total that gains, and so the gap, are counted from.
+    `best` is the incumbent, the best portfolio so far, and `total` the one to beat. `base` is the
+    total that gains, and so the gap, are counted from.
     """
 
-    def __init__(self, problem: Problem, budget: float, limits: Limits, *, base: float) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        budget: float,
+        limits: Limits,
+        *,
+        base: float,
+        energy: float = np.inf,
+    ) -> None:
         self.problem, self.limits, self.base = problem, limits, base
-        self.budget = budget * COST_NOISE
-        self.best = np.empty(0, dtype=np.int64)
-        self.total = problem.total(self.best)
-        self._queue: list[tuple[float, int, _Branch]] = []
+        self.energy = energy * COST_NOISE
+        self.best = problem.choose(_NONE, _NONE)
         self._order = itertools.count()
-        self._push(_Branch({}))
-        self._relaxation = Relaxation(self._terms({}))
+        self._start(budget, self.best.total)
+        self._relaxation = Relaxation(self._terms(_Branch({})))
         self._exact_work = 0.0
         self._may_grow = True
-
-    def _offer(self, measures: Ints) -> None:
-        """Keep a portfolio if it is the best so far within the budget."""
-        if self.problem.measure_cost[measures].sum() <= self.budget:
-            total = self.problem.total(measures)
-            if self._may_win(total):
-                self.best, self.total = measures, total
+        self._offered: set[bytes] = set()
+        self._highest_unpriced = np.inf if self._relaxation.root.money_per_mwh else -np.inf
+        """The highest bound that was found with money at next to no price. A bound at a real
+        price also rules out that a cheaper portfolio does as well, but these do not."""
 
     def run(self, *, goal: float | None = None) -> Answer:
         """With a `goal`, stop as soon as it is known whether the total can reach it."""
-        timed_out = False
-        while not (timed_out or self._done(self._bound(), goal)):
+        timed_out = self._search(goal)
+        bound = self._bound()
+        may_tie = self._highest_unpriced >= self.total * (1 - VALUE_NOISE)
+        if goal is None and may_tie and not self._may_win(bound):
+            self._seek_cheaper()
+        return Answer(self.best.measures, self.best.total, bound, timed_out, self._relaxation.work)
+
+    def _start(self, budget: float, total: float) -> None:
+        self.budget = _spendable(budget * COST_NOISE, self.problem) * COST_NOISE
+        self.total = total
+        self._queue: list[tuple[float, int, _Branch]] = []
+        self._push(_Branch({}))
+
+    def _search(self, goal: float | None) -> bool:
+        """Returns whether time ran out."""
+        while not self._done(self._bound(), goal):
             self._step(heapq.heappop(self._queue)[2], goal)
-            timed_out = self.limits.expired()
-        timed_out = timed_out and not self._done(self._bound(), goal)
-        return Answer(self.best, self.total, self._bound(), timed_out, self._relaxation.work)
+            if self.limits.expired():
+                return not self._done(self._bound(), goal)
+        return False
+
+    def _seek_cheaper(self) -> None:
+        """Search again with a little less money than the best needs, until that gains less."""
+        total, last = self.best.total, None
+        while self.best is not last and self._cost(self.best.measures) > 0:
+            last = self.best
+            self._start(self._cost(last.measures) * JUST_BELOW, total * (1 - 3 * VALUE_NOISE))
+            self._search(goal=total * (1 - VALUE_NOISE))
+
+    def _cost(self, measures: Ints) -> float:
+        return float(self.problem.measure_cost[measures].sum())
+
+    def _offer(self, options: Ints, branch: _Branch) -> None:
+        """Keep a portfolio if it is the best so far within the limits."""
+        problem = self.problem
+        taken = problem.measures_of(options)
+        if branch.fixed:
+            paid = [one for one in branch.fixed.values() if one != LEAVE]
+            elsewhere = taken[~np.isin(problem.measure_site[taken], list(branch.fixed))]
+            taken = np.union1d(elsewhere, paid).astype(np.int64)
+        # Only in a large braid can the same measures have several values.
+        if problem.exact and taken.tobytes() in self._offered:
+            return
+        self._offered.add(taken.tobytes())
+        if self._cost(taken) <= self.budget and problem.measure_energy[taken].sum() <= self.energy:
+            choice = problem.choose(taken, options)
+            as_good = choice.total >= self.best.total * (1 - VALUE_NOISE)
+            if self._may_win(choice.total) or (as_good and self._cheaper(choice)):
+                self.best, self.total = choice, max(choice.total, self.total)
+
+    def _cheaper(self, choice: Choice) -> bool:
+        return self._cost(choice.measures) < self._cost(self.best.measures)
 
     def _bound(self) -> float:
         """The upper bound on every portfolio: the highest among the open branches."""
@@ -102,18 +161,9 @@ class Search:
         if self._may_win(branch.bound):
             heapq.heappush(self._queue, (-branch.bound, -next(self._order), branch))
 
-    def _terms(self, fixed: dict[int, int]) -> Terms:
-        """The costs and the budget that are left once the `fixed` measures are paid for."""
-        problem = self.problem
-        left = self.budget - float(lookup(problem.measure_cost, list(fixed.values()), 0.0).sum())
-        decided = np.isin(problem.site, list(fixed))[problem.link]
-        chosen = np.full(problem.site.max() + 2, LEAVE)
-        chosen[list(fixed)] = list(fixed.values())
-        site_of_option = problem.site[problem.link]
-        paid = decided & (problem.measure == chosen[site_of_option])
-        too_dear = lookup(problem.measure_cost, problem.measure, 0.0) > left
-        cost = np.where(decided | too_dear, np.inf, problem.cost)
-        return Terms(problem, np.where(paid, 0.0, cost), left)
+    def _terms(self, branch: _Branch) -> Terms:
+        terms = Terms.of(self.problem, self.budget, self.energy, branch.fixed)
+        return terms.blended(branch.energy_share)
 
     def _price(self, lagrangian: Lagrangian, branch: _Branch) -> Priced:
         """Find the price with the least bound. A restricted diagram also offers its pick."""
@@ -121,17 +171,32 @@ class Search:
         if branch.bound < np.inf:
             precision += min(0.01 * (branch.bound - self.total), 1e-4 * (branch.bound - self.base))
         priced = self._relaxation.price(lagrangian, branch.price, precision)
+        if priced.price * self.budget <= _NEXT_TO_NO_PRICE * priced.bound:
+            self._highest_unpriced = max(self._highest_unpriced, priced.bound)
         if priced.within and not lagrangian.upper_bounds:
-            self._offer_options(priced.within.options, branch)
+            self._offer(priced.within.options, branch)
         return priced
 
-    def _offer_options(self, options: Ints, branch: _Branch) -> None:
-        fixed = np.flatnonzero(np.isin(self.problem.measure, list(branch.fixed.values())))
-        self._offer(self.problem.measures_of(np.append(options, fixed)))
+    def _reblended(self, branch: _Branch) -> _Branch:
+        """With the best blend for the diagram, if that is worth filling the tables again."""
+        terms = self._terms(branch)
+        if not terms.money_per_mwh or branch.bound == np.inf:
+            return branch
+
+        def price_at(share: float) -> Priced:
+            return self._price(Lagrangian(terms.blended(share), self._relaxation.diagram), branch)
+
+        best = best_blend(terms, price_at)
+        if price_at(branch.energy_share).bound <= best.priced.bound + 0.02 * (
+            branch.bound - self.total
+        ):
+            return branch
+        return replace(branch, energy_share=best.share, price=best.priced.price)
 
     def _step(self, branch: _Branch, goal: float | None) -> None:
         """Bound a branch; then tighten the relaxation for it, solve it outright, or divide it."""
-        relaxation, terms = self._relaxation, self._terms(branch.fixed)
+        branch = self._reblended(branch)
+        relaxation, terms = self._relaxation, self._terms(branch)
         relaxed = self._price(relaxation.lagrangian(terms), branch)
         branch = replace(branch, bound=min(branch.bound, relaxed.bound), price=relaxed.price)
         if not self._may_win(branch.bound):
@@ -146,22 +211,29 @@ class Search:
             self._tighten(branch, terms)
             return
         picks = [pick for pick in (restricted.within, restricted.beyond) if pick]
-        site = self._site_to_decide(picks, branch)
+        site = _site_to_decide(terms, picks, branch)
         if site is None:
-            self._offer_options(np.empty(0, dtype=np.int64), branch)
+            self._offer(restricted.within.options if restricted.within else _NONE, branch)
             return
         if self._exact_work <= relaxation.work / 2:
             started = relaxation.work
             exact_bound = self._solve(branch, terms, relaxed)
             branch = replace(branch, bound=min(branch.bound, exact_bound))
             self._exact_work += relaxation.work - started
-        at_site = self.problem.measure_site == site
-        affordable = at_site & (self.problem.measure_cost <= terms.budget)
-        for measure in [LEAVE, *np.flatnonzero(affordable).tolist()]:
-            self._push(_Branch(branch.fixed | {site: measure}, branch.bound, branch.price))
+        problem = self.problem
+        affordable = (problem.measure_cost <= terms.money_left) & (
+            problem.measure_energy <= terms.energy_left
+        )
+        for measure in [
+            LEAVE,
+            *np.flatnonzero(affordable & (problem.measure_site == site)).tolist(),
+        ]:
+            self._push(replace(branch, fixed=branch.fixed | {site: measure}, margin=_FIRST_MARGIN))
 
     def _tighten(self, branch: _Branch, terms: Terms) -> None:
         relaxation, before = self._relaxation, len(self._relaxation.diagram)
+        if len(self.problem.groups) > 1:
+            relaxation.share_costs(self.best.state, branch.price)
         self._may_grow = relaxation.tighten(terms, branch.price, branch.margin)
         slow = len(relaxation.diagram) < 1.5 * before
         self._push(replace(branch, margin=branch.margin * (2 if slow else 1)))
@@ -170,7 +242,7 @@ class Search:
         """Unfold every arc that could still win, or failing that the best. Returns a bound."""
         relaxation = self._relaxation
         effort = int(max(_LEAST_EXACT_WORK, relaxation.work / 5))
-        most_nodes = min(effort // WORK_AN_UNFOLDED_ARC + 2 * len(self.problem.tree), MOST_NODES)
+        most_nodes = min(effort // WORK_AN_UNFOLDED_ARC + 2 * self.problem.links, MOST_NODES)
         for slack in 1.05 * (relaxed.bound - self.total) / 6.0 ** np.arange(4):
             old = relaxation.lagrangian(terms)
             selector = SlackSelector(
@@ -201,30 +273,45 @@ class Search:
                 break
             bound = priced.bound - slack
             if len(front.rows):
-                self._offer_options(front.options(-1), branch)
+                self._offer_best(front, lagrangian.terms, branch)
                 if front.value[-1] >= bound:
                     return float(front.value[-1])
             if slack >= priced.bound - self.total:
                 break
         return bound
 
-    def _site_to_decide(self, picks: list[Pick], branch: _Branch) -> int | None:
-        """The costliest site that the picks disagree on, or else the costliest open one."""
-        problem = self.problem
-        sites = problem.site.max() + 2
-        # The highest and the lowest measure that any pick takes at each site.
-        most, least = np.full(sites, LEAVE), np.full(sites, len(problem.measure_cost))
-        for pick in picks:
-            measure = np.full(len(problem.site), LEAVE)
-            measure[problem.link[pick.options]] = problem.measure[pick.options]
-            np.maximum.at(most, problem.site, measure)
-            np.minimum.at(least, problem.site, measure)
-        site = problem.site[problem.link]
-        undecided = np.flatnonzero((problem.measure != LEAVE) & ~np.isin(site, list(branch.fixed)))
-        if len(undecided) == 0:
-            return None
-        site, measure = site[undecided], problem.measure[undecided]
-        picked = (measure == most[site]) | (measure == least[site])
-        disputed = picked & (most[site] != least[site])
-        disputed_then_costliest = np.lexsort((-problem.measure_cost[measure], ~disputed))
-        return int(site[disputed_then_costliest[0]])
+    def _offer_best(self, front: Front, terms: Terms, branch: _Branch) -> None:
+        """The front keeps to the blended budget, which is not yet to both limits."""
+        fits = np.ones(len(front.rows), dtype=bool)
+        if terms.money_per_mwh:
+            fits = front.sums(terms.money) <= terms.money_left
+            fits &= front.sums(terms.energy) <= terms.energy_left
+        if fits.any():
+            self._offer(front.options(np.flatnonzero(fits)[-1]), branch)
+
+
+def _site_to_decide(terms: Terms, picks: list[Pick], branch: _Branch) -> int | None:
+    """The costliest site that the picks disagree on, or else the costliest open one."""
+    problem = terms.problem
+    options, site = len(problem.place), problem.measure_site
+    offered = np.ones(options)
+    disputed = np.zeros(len(site), dtype=bool)
+    if picks:
+        taken = [marked(pick.options, options) for pick in picks]
+        by_any = np.logical_or.reduce(taken) @ problem.takes > 0
+        # A measure on several links is in dispute unless all of them take it.
+        paid = np.min([one @ problem.paying for one in taken], axis=0)
+        disputed = by_any & (paid < JUST_BELOW)
+    undecided = np.flatnonzero((offered @ problem.takes > 0) & ~np.isin(site, list(branch.fixed)))
+    if len(undecided) == 0:
+        return None
+    cost = terms.blend(problem.measure_cost, problem.measure_energy)
+    return int(site[undecided[np.lexsort((-cost[undecided], ~disputed[undecided]))[0]]])
+
+
+def _spendable(money: float, problem: Problem) -> float:
+    """The money without the part that round prices cannot use; the bound would count on it."""
+    prices = problem.measure_cost
+    if not (prices.any() and (prices % 1 == 0).all() and prices.max() < 2**53):
+        return money
+    return money - money % int(np.gcd.reduce(prices.astype(np.int64)))

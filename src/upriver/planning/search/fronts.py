@@ -39,6 +39,10 @@ class Front:
     def value(self) -> Floats:
         return self.points[self.rows, _VALUE]
 
+    def sums(self, by_option: Floats) -> Floats:
+        """The sum over the options of each portfolio."""
+        return _sums(self.points[: self.rows.max(initial=0) + 1], by_option)[self.rows]
+
     def options(self, step: int) -> Ints:
         """The options of the front's portfolio number `step`, traced back through its parts."""
         found, pending = [], self.rows[[step]]
@@ -58,7 +62,7 @@ def best_front(
     span = np.zeros((len(guide.profit), 2), dtype=np.int64)
     span[DEAD] = span[diagram.stubs] = 0, 1
     slack_left = np.where(guide.slack < np.inf, most_slack, -1.0) - guide.slack
-    given = (*lagrangian.graph, diagram.value, terms.cost, diagram.money)
+    given = (*lagrangian.graph, diagram.value, terms.cost, terms.at_most(diagram.money))
     pruning = (slack_left, guide.profit, float(guide.price))
     buffers = np.empty((2, _WIDEST, 5))
     work = _add_up_fronts(*given, *pruning, points, span, buffers, most_work)
@@ -66,11 +70,22 @@ def best_front(
 
 
 @njit(cache=True, nogil=True)
+def _sums(points: Floats, by_option: Floats) -> Floats:
+    """For each row of `points`, the sum of `by_option`. A point comes after its parts."""
+    sums = np.zeros(len(points))
+    for row in range(len(points)):
+        if points[row, _OPTION] >= 0:
+            parts = sums[int(points[row, _LEFT])] + sums[int(points[row, _RIGHT])]
+            sums[row] = parts + by_option[int(points[row, _OPTION])]
+    return sums
+
+
+@njit(cache=True, nogil=True)
 def _add_up_fronts(
-    link: Ints,
+    place: Ints,
     arc_start: Ints,
     target: Ints,
-    child_start: Ints,
+    link_start: Ints,
     option_start: Ints,
     value: Floats,
     cost: Floats,
@@ -86,7 +101,7 @@ def _add_up_fronts(
     """Build each node's Pareto front, upstream first, by adding the links above it one by one.
 
     What is given:
-        link to option_start: The diagram; see `Lagrangian.graph`.
+        place to option_start: The diagram; see `Lagrangian.graph`.
         value: (nodes). That of each node's own place.
         cost: (options). Infinite for those that are ruled out.
         money: (nodes). The most that may be spent above each node.
@@ -104,7 +119,7 @@ def _add_up_fronts(
     Returns the work done, or -1 if that passes `most_work` or an array is full.
     """
     used, work = 1, 0
-    for node in range(len(link) - 1, -1, -1):
+    for node in range(len(place) - 1, -1, -1):
         if not slack_left[node] >= 0 or profit[node] == -np.inf:
             continue
         if used == len(points):
@@ -112,15 +127,15 @@ def _add_up_fronts(
         points[used, _COST], points[used, _VALUE], points[used, _OPTION] = 0.0, value[node], -1
         start, stop, used = used, used + 1, used + 1
         least_profit = value[node] - slack_left[node]
-        shift = arc_start[node] - option_start[child_start[link[node]]]
-        for child in range(child_start[link[node]], child_start[link[node] + 1]):
+        shift = arc_start[node] - option_start[link_start[place[node]]]
+        for link in range(link_start[place[node]], link_start[place[node] + 1]):
             best = -np.inf
-            for option in range(option_start[child], option_start[child + 1]):
+            for option in range(option_start[link], option_start[link + 1]):
                 if cost[option] < np.inf:
                     best = max(best, profit[target[option + shift]] - price * cost[option])
             least_profit += best
             size = side = 0
-            for option in range(option_start[child], option_start[child + 1]):
+            for option in range(option_start[link], option_start[link + 1]):
                 if cost[option] > money[node]:
                     continue
                 # Each point of the shorter front is added to the whole of the longer one.

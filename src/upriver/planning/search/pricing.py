@@ -12,21 +12,10 @@ from numba import njit
 
 from upriver.common.arrays import Floats, Ints
 from upriver.planning.search.diagram import CUT, Diagram
-from upriver.planning.search.problem import Problem
+from upriver.planning.search.terms import Terms
 from upriver.planning.search.upper_bounds import UpperBounds
 
 _MOST_SWEEPS = 60
-
-
-@dataclass(frozen=True)
-class Terms:
-    """The problem once some sites are decided and paid for."""
-
-    problem: Problem
-    cost: Floats
-    """Of each option: nothing if it is paid for, and infinite if it is ruled out."""
-    budget: float
-    """What is left."""
 
 
 @dataclass(frozen=True)
@@ -116,28 +105,27 @@ class Lagrangian:
     def graph(self) -> tuple[Ints, Ints, Ints, Ints, Ints]:
         """The five arrays with which every kernel that walks the diagram starts.
 
-        link: (nodes). The link of each node.
+        place: (nodes). The place of each node.
         arc_start: (nodes + 1). Where each node's arcs start in `target`.
         target: (arcs). A node, a stub, DEAD or CUT. The last two are negative, so an array by
             target has the nodes, then the stubs, then an entry each for CUT and DEAD.
-        child_start: (links + 1). Where the links just above each link start.
+        link_start: (places + 1). Where the links just above each place start.
         option_start: (links + 1). Where each link's options start.
 
         A node's arcs are in the order of their options, so an option's arc is its number plus a
         shift that is the same for the whole node.
         """
         problem, diagram = self.terms.problem, self.diagram
-        arcs = (diagram.link, diagram.arc_start, diagram.target)
-        return (*arcs, problem.child_start, problem.option_start)
+        arcs = (diagram.place, diagram.arc_start, diagram.target)
+        return (*arcs, problem.link_start, problem.option_start)
 
     def _sweep(self, price: float) -> tuple[Floats, Floats, Floats, Floats]:
         """Each option's charge, each target's best profit, and each stub's value and cost."""
         diagram, cost = self.diagram, self.terms.cost
         charge = np.multiply(price, cost, out=cost.copy(), where=np.isfinite(cost))
-        value = spent = np.zeros(len(diagram.stub_option))
+        value = spent = np.zeros(len(diagram.stub_place))
         if self.upper_bounds:
-            place = self.terms.problem.place[diagram.stub_option]
-            money = np.minimum(diagram.stub_money, self.terms.budget)
+            place, money = diagram.stub_place, self.terms.at_most(diagram.stub_money)
             money = money if self.capped else money + np.inf
             value, spent = self.upper_bounds.read(place, diagram.stub_state, money, price)
         profit = np.concatenate([diagram.value, value - price * spent, [0.0, 0.0]])
@@ -148,7 +136,7 @@ class Lagrangian:
     def _pick(self, price: float) -> Pick:
         """The options with the highest profit at this price, whatever the budget."""
         charge, profit, stub_value, stub_cost = self._sweep(price)
-        options, targets = np.zeros((2, len(self.terms.problem.tree)), np.int64)
+        options, targets = np.zeros((2, self.terms.problem.links + 1), np.int64)
         if profit[0] == -np.inf:
             return Pick(options[:0], -np.inf, 0.0)
         count = _follow_best(*self.graph, charge, profit, options, targets)
@@ -162,35 +150,35 @@ class Lagrangian:
 
 @njit(cache=True, nogil=True)
 def _best_profits(
-    link: Ints,
+    place: Ints,
     arc_start: Ints,
     target: Ints,
-    child_start: Ints,
+    link_start: Ints,
     option_start: Ints,
     charge: Floats,
     profit: Floats,
 ) -> None:
     """Add to each node's profit that of the best option of each link above it, upstream first.
 
-    link to option_start: The diagram; see `Lagrangian.graph`.
+    place to option_start: The diagram; see `Lagrangian.graph`.
     charge: (options). The price times the cost; infinite if the option is ruled out.
     profit: (targets). Comes with each node's own value and each stub's profit, and is added to.
     """
-    for node in range(len(link) - 1, -1, -1):
-        shift = arc_start[node] - option_start[child_start[link[node]]]
-        for child in range(child_start[link[node]], child_start[link[node] + 1]):
+    for node in range(len(place) - 1, -1, -1):
+        shift = arc_start[node] - option_start[link_start[place[node]]]
+        for link in range(link_start[place[node]], link_start[place[node] + 1]):
             best = -np.inf
-            for option in range(option_start[child], option_start[child + 1]):
+            for option in range(option_start[link], option_start[link + 1]):
                 best = max(best, profit[target[option + shift]] - charge[option])
             profit[node] += best
 
 
 @njit(cache=True, nogil=True)
 def _follow_best(
-    link: Ints,
+    place: Ints,
     arc_start: Ints,
     target: Ints,
-    child_start: Ints,
+    link_start: Ints,
     option_start: Ints,
     charge: Floats,
     profit: Floats,
@@ -199,21 +187,21 @@ def _follow_best(
 ) -> int:
     """List the best options from the sea up, with their targets, and return their number.
 
-    link to option_start: The diagram; see `Lagrangian.graph`.
+    place to option_start: The diagram; see `Lagrangian.graph`.
     charge, profit: As `_best_profits` leaves them.
-    options: (links). Written: the best option of each link that is reached. Entry 0 is the sea.
-    targets: (links). Written: where each of those leads. It is also the queue of nodes to visit.
+    options: (links + 1). Written: the best option of each link that is reached. Entry 0 is the sea.
+    targets: (links + 1). Written: where each of those leads. Also the queue of nodes to visit.
     """
     visited, count = 0, 1
     while visited < count:
         node = targets[visited]
         visited += 1
-        if not 0 <= node < len(link):
+        if not 0 <= node < len(place):
             continue
-        shift = arc_start[node] - option_start[child_start[link[node]]]
-        for child in range(child_start[link[node]], child_start[link[node] + 1]):
+        shift = arc_start[node] - option_start[link_start[place[node]]]
+        for link in range(link_start[place[node]], link_start[place[node] + 1]):
             best = -np.inf
-            for option in range(option_start[child], option_start[child + 1]):
+            for option in range(option_start[link], option_start[link + 1]):
                 here = profit[target[option + shift]] - charge[option]
                 if here > best:
                     best, options[count], targets[count] = here, option, target[option + shift]
@@ -223,10 +211,10 @@ def _follow_best(
 
 @njit(cache=True, nogil=True)
 def _least_slack(
-    link: Ints,
+    place: Ints,
     arc_start: Ints,
     target: Ints,
-    child_start: Ints,
+    link_start: Ints,
     option_start: Ints,
     charge: Floats,
     profit: Floats,
@@ -234,17 +222,17 @@ def _least_slack(
 ) -> None:
     """Find the least profit that is given up on the way from the sea to each target.
 
-    link to option_start: The diagram; see `Lagrangian.graph`.
+    place to option_start: The diagram; see `Lagrangian.graph`.
     charge, profit: As `_best_profits` leaves them.
     slack: (targets). Comes as 0 for the sea and infinite elsewhere, and is lowered.
     """
-    for node in range(len(link)):
-        shift = arc_start[node] - option_start[child_start[link[node]]]
-        for child in range(child_start[link[node]], child_start[link[node] + 1]):
+    for node in range(len(place)):
+        shift = arc_start[node] - option_start[link_start[place[node]]]
+        for link in range(link_start[place[node]], link_start[place[node] + 1]):
             best = -np.inf
-            for option in range(option_start[child], option_start[child + 1]):
+            for option in range(option_start[link], option_start[link + 1]):
                 best = max(best, profit[target[option + shift]] - charge[option])
-            for option in range(option_start[child], option_start[child + 1]):
+            for option in range(option_start[link], option_start[link + 1]):
                 above = target[option + shift]
                 given_up = best - (profit[above] - charge[option])
                 if slack[node] + given_up < slack[above]:

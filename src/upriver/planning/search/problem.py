@@ -1,184 +1,194 @@
-"""The choice of measures as a tree of links, each with exclusive options."""
+"""The choice of measures as places, the links just above each, and each link's options."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
+from numba import njit
+from scipy.sparse import csr_array
 
-from upriver.common.arrays import Floats, Ints, lookup
-from upriver.common.grouping import ranges
+from upriver.common.arrays import Bools, Floats, Ints
+from upriver.common.grouping import marked, ranges
 from upriver.common.slices import members
-from upriver.common.tree import END, Tree
-from upriver.network import Passage, Routes
-from upriver.planning.search.diversions import InSeries
-from upriver.planning.single_measures import restored_terms
-from upriver.population import ObjectiveName, RiverState, Term, barrier_factors, pooled_terms
+from upriver.network import Passage
+from upriver.population import AddedPools, ObjectiveName, Term
 
-LEAVE = -1
-"""The measure of the option that does nothing."""
+SEA_PLACE = 0
 
 
 @dataclass(frozen=True)
-class Problem:
-    """Link 0 is the sea. Every other leads up into a section, or into a reach to restore.
-
-    Links are in breadth-first order, and options in the order of their links, LEAVE first. An
-    option leads to a place, whose pools are valued at its state: the product U, D, N of the
-    factors on the way.
-    """
+class Group:
+    """Stocks that every barrier and measure treats alike, so that they share a state."""
 
     objective: ObjectiveName
-    tree: Tree
-    site: Ints
-    """Of each link, or -1. A barrier across several channels has several links."""
-    option_start: Ints
-    measure: Ints
-    """Of each option: a row of the measures, or LEAVE."""
-    factor: Floats
-    place: Ints
-    measure_site: Ints
-    measure_cost: Floats
-    parts: list[tuple[Term, Ints]]
-    """Pools, and where each place's start among them."""
-    exact: bool = True
-    """False if a diversion makes the totals too high."""
-
-    @classmethod
-    def of(cls, state: RiverState, routes: Routes, measures: pd.DataFrame) -> "Problem":
-        """`state` has one valuation. `measures` are sorted by site, and have a `price`."""
-        (valuation,) = state.valuations
-        objective, sites = state.objective, measures["site"].to_numpy()
-        restored = measures[measures["reach"] >= 0]
-        reaches = restored.drop_duplicates("reach")
-        after = barrier_factors(objective, Passage.from_table(measures))
-        worst, on_barrier = valuation.factors[:, 1:].min(axis=1), sites < len(state.barriers)
-        np.minimum.at(worst, sites[on_barrier], after[on_barrier, 1:].min(axis=1))
-        series = InSeries.of(routes, worst)
-        tree, site, leave_place = _links(state, routes, series.barrier, reaches)
-
-        first, stop = np.searchsorted(sites, site), np.searchsorted(sites, site, side="right")
-        option_start = np.append(0, np.cumsum(1 + stop - first))
-        offset, link = ranges(0, 1 + stop - first)
-        measure = np.where(offset > 0, first[link] + offset - 1, LEAVE)
-
-        barrier = np.where(site < len(state.barriers), site, -1)[link]
-        factor = np.vstack([valuation.factors, np.ones(3)])[barrier]
-        work = (measure != LEAVE) & (barrier >= 0)
-        factor[work] = after[measure[work]]
-        passing = barrier >= 0
-        factor[passing] = series.weighed(factor[passing], leave_place[link[passing]], routes)
-
-        places = len(routes.tree) + len(reaches) + len(restored)
-        restoring = (measure != LEAVE) & (barrier < 0)
-        place = np.where(restoring, places - len(measures) + measure, leave_place[link])
-        place[0] = places  # the sea, which has no pools
-        parts = [
-            (part, np.searchsorted(part.section + shift, np.arange(places + 2)))
-            for shift, pools in _pools(state, reaches, restored)
-            for part in pools
-        ]
-        prices = measures["price"].to_numpy(dtype=float)
-        return cls(
-            objective,
-            tree,
-            site,
-            option_start,
-            measure,
-            factor,
-            place,
-            sites,
-            prices,
-            parts,
-            series.exact,
-        )
-
-    @cached_property
-    def link(self) -> Ints:
-        """Of each option."""
-        return np.repeat(np.arange(len(self.tree)), np.diff(self.option_start))
-
-    @cached_property
-    def cost(self) -> Floats:
-        """Of each option. The links of one barrier share its cost, which only raises the bound."""
-        links = np.bincount(self.site + 1)[self.site[self.link] + 1]
-        return lookup(self.measure_cost, self.measure, 0.0) / links
-
-    @cached_property
-    def child_start(self) -> Ints:
-        """Where the links just above each link start."""
-        return np.searchsorted(self.tree.downstream, np.arange(len(self.tree) + 1))
-
-    @cached_property
-    def threshold(self) -> Floats:
-        """Nothing at or above a link has value, whatever is done, while its U D is at most this."""
-        by_place = np.full(self.place[0] + 1, np.inf)
-        for part, start in self.parts:
-            place = np.repeat(np.arange(len(by_place)), np.diff(start))
-            np.minimum.at(by_place, place, part.threshold())
-        starts = self.option_start[:-1]
-        least = np.minimum.reduceat(by_place[self.place], starts).tolist()
-        best = np.maximum.reduceat(self.factor[:, 0] * self.factor[:, 1], starts).tolist()
-        for link, parent in reversed(list(enumerate(self.tree.downstream.tolist()))[1:]):
-            if best[link] > 0:
-                least[parent] = min(least[parent], least[link] / best[link])
-        return np.maximum(least, 1e-200)  # so that a state can be divided by
+    linear: bool
+    """Whether its value is in proportion to U D."""
+    pools: list[tuple[Term | AddedPools, Ints, Ints]]
+    """Pools, and where those of each place start and stop among them."""
 
     def value(self, place: Ints, state: Floats) -> Floats:
-        """The value of each place in its state."""
+        """The value of each place behind its row of U, D and N."""
         total = np.zeros(len(place))
-        for part, start in self.parts:
-            for batch, owner, pools in members(start[place], start[place + 1]):
+        for part, start, stop in self.pools:
+            for batch, owner, pools in members(start[place], stop[place]):
                 values = part.value(pools, Passage(*state[batch].T.take(owner, axis=1)))
                 total[batch] += np.bincount(owner, values, batch.stop - batch.start)
         return total
 
-    def total(self, measures: Ints) -> float:
-        """The objective after these measures."""
-        option = self.option_start[:-1].copy()
-        taken = np.flatnonzero(np.isin(self.measure, measures))
-        option[self.link[taken]] = taken
-        state = self.tree.product_below(self.factor[option])
-        return float(self.value(self.place[option], state).sum())
+
+@dataclass(frozen=True)
+class Choice:
+    """A portfolio, as the problem values it."""
+
+    measures: Ints
+    total: float
+    state: Floats
+    """That of each place; 1 where the portfolio does not lead."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """An AND/OR graph: a portfolio takes one option of every link above each place that it meets.
+
+    An option leads to a place, whose pools are valued at its state: for each group, the product
+    U, D, N of the factors on the way. Place 0 is the sea, and options lead to later places. Links
+    are in the order of their places, and options in that of their links. A link's first option
+    takes no measure.
+    """
+
+    link_start: Ints
+    """Where the links just above each place start."""
+    option_start: Ints
+    place: Ints
+    """Of each option."""
+    factor: Floats
+    """(options, groups, 3)."""
+    paying: csr_array
+    """The share of each measure's cost that each option pays. A measure that is on several links,
+    such as a dam across two channels, is shared among them, which only raises the bound."""
+    measure_site: Ints
+    measure_cost: Floats
+    measure_energy: Floats
+    groups: list[Group]
+    covers_all_routes: bool
+    """False if some braid is too large for all its routes to be tried."""
+    exact_diversions: bool
+    """False if a diversion makes the totals too high."""
+    exact: bool
+    """Whether each portfolio has just one value, its true one, and pays for all its measures."""
+
+    @property
+    def places(self) -> int:
+        return len(self.link_start) - 1
+
+    @property
+    def links(self) -> int:
+        return len(self.option_start) - 1
+
+    @cached_property
+    def link(self) -> Ints:
+        """Of each option."""
+        return np.repeat(np.arange(self.links), np.diff(self.option_start))
+
+    @cached_property
+    def below(self) -> Ints:
+        """The place that each option starts from."""
+        return np.repeat(np.arange(self.places), np.diff(self.link_start))[self.link]
+
+    @cached_property
+    def is_first(self) -> Bools:
+        return marked(self.option_start[:-1], len(self.place))
+
+    @cached_property
+    def takes(self) -> csr_array:
+        """1 for each measure of each option."""
+        return (self.paying > 0).astype(np.float64)
+
+    @cached_property
+    def depth(self) -> Ints:
+        """The most links between each place and the sea."""
+        depth = [0] * self.places
+        for below, above in zip(self.below.tolist(), self.place.tolist(), strict=True):
+            depth[above] = max(depth[above], depth[below] + 1)
+        return np.array(depth)
+
+    @cached_property
+    def threshold(self) -> Floats:
+        """(places, groups). Nothing at or above a place has value while its U D is at most this."""
+        columns = []
+        for number, group in enumerate(self.groups):
+            own = np.full(self.places, np.inf)
+            for part, start, stop in group.pools:
+                by_pool = part.threshold()
+                for batch, owner, pools in members(start, stop):
+                    np.minimum.at(own[batch], owner, by_pool[pools])
+            lowest = own.tolist()
+            for below, above, both_ways in reversed(self._open_options(number)):
+                lowest[below] = min(lowest[below], lowest[above] / both_ways)
+            columns.append(lowest)
+        return np.maximum(np.array(columns).T, 1e-200)  # so that a state can be divided by
+
+    @cached_property
+    def worst_passage(self) -> Floats:
+        """(places, groups). The lowest U D with which a place can be met and still have value."""
+        columns = []
+        for number, least_alive in enumerate(self.threshold.T.tolist()):
+            worst = [1.0] * self.places
+            for below, above, both_ways in self._open_options(number):
+                worst[above] = min(worst[above], max(worst[below] * both_ways, least_alive[above]))
+            columns.append(worst)
+        return np.array(columns).T
+
+    def _open_options(self, group: int) -> list[tuple[int, int, float]]:
+        """The two places and the U D of each option that lets a group through."""
+        both_ways = self.factor[:, group, 0] * self.factor[:, group, 1]
+        columns = (values[both_ways > 0].tolist() for values in (self.below, self.place, both_ways))
+        return list(zip(*columns, strict=True))
+
+    def value(self, place: Ints, state: Floats) -> Floats:
+        """The value of each place in its state."""
+        values = [group.value(place, state[:, number]) for number, group in enumerate(self.groups)]
+        return sum(values[1:], values[0])
 
     def measures_of(self, options: Ints) -> Ints:
         """The measures among some options, one a site."""
-        measures = np.unique(self.measure[options])
-        measures = measures[measures != LEAVE]
+        start = self.takes.indptr
+        entries, _ = ranges(start[options], start[options + 1] - start[options])
+        measures = np.sort(self.takes.indices[entries].astype(np.int64))
         return measures[np.unique(self.measure_site[measures], return_index=True)[1]]
 
-
-def _links(
-    state: RiverState, routes: Routes, barrier: Ints, reaches: pd.DataFrame
-) -> tuple[Tree, Ints, Ints]:
-    """The links, with the site of each and its place if left alone. Cut-off water gets none."""
-    section = state.river.section[reaches["reach"].to_numpy()]
-    sea = len(routes.tree) + len(reaches)
-    downstream = np.where(routes.tree.downstream == END, sea, routes.tree.downstream)
-    below = np.concatenate([downstream, section, [END]])
-    site = np.concatenate([barrier, reaches["site"].to_numpy(), [-1]])
-    kept = np.concatenate([routes.connected, routes.connected[section], [True]])
-
-    tree = Tree.from_downstream(below)
-    order = np.lexsort((tree.position, tree.sum_below(np.ones(len(tree)))))
-    order = order[kept[order]]
-    number = np.full(len(tree) + 1, END)
-    number[order] = np.arange(len(order))
-    return Tree.from_downstream(number[below[order]]), site[order], order
+    def choose(self, measures: Ints, options: Ints) -> Choice:
+        """Each link takes as many of `measures` as it can. `options` settle its ties."""
+        size = np.diff(self.takes.indptr)
+        fits = self.takes @ marked(measures, len(self.measure_site)) == size
+        merit = np.where(fits, size + 0.5 * marked(options, len(size)), -1.0)
+        state = np.ones((self.places, len(self.groups), 3))
+        taken = _follow(self.link_start, self.option_start, self.place, self.factor, merit, state)
+        met = self.place[taken]
+        return Choice(self.measures_of(taken), float(self.value(met, state[met]).sum()), state)
 
 
-def _pools(
-    state: RiverState, reaches: pd.DataFrame, restored: pd.DataFrame
-) -> list[tuple[int, list[Term]]]:
-    """Groups of pools and their first place: sections, reaches as they are, reaches restored."""
-    river = state.river
-    if restored.empty:
-        return [(0, list(state.valuations[0].terms))]
-    rest = np.setdiff1d(np.arange(len(river)), reaches["reach"])
-    stocks = [stock.take(rest) for stock in state.stocks]
-    area = state.habitat_m2[rest]
-    return [
-        (0, pooled_terms(state.objective, river, rest, river.section[rest], stocks, area)),
-        (river.sections.count, restored_terms(state, reaches, done=False)),
-        (river.sections.count + len(reaches), restored_terms(state, restored)),
-    ]
+@njit(cache=True, nogil=True)
+def _follow(
+    link_start: Ints, option_start: Ints, place: Ints, factor: Floats, merit: Floats, state: Floats
+) -> Ints:
+    """From the sea up, the option with the most merit of every link that is met.
+
+    link_start to factor: See `Problem`.
+    merit: (options).
+    state: (places, groups, 3). Comes as 1, and is written for the places that are met.
+    """
+    taken, count = np.empty(len(option_start), np.int64), 0
+    met = np.zeros(len(state), np.bool_)
+    met[SEA_PLACE] = True
+    for below in range(len(state)):
+        for link in range(link_start[below], link_start[below + met[below]]):
+            best = option_start[link]
+            for option in range(best + 1, option_start[link + 1]):
+                best = option if merit[option] > merit[best] else best
+            for group in range(state.shape[1]):
+                for k in range(3):
+                    state[place[best], group, k] = state[below, group, k] * factor[best, group, k]
+            met[place[best]], taken[count] = True, best
+            count += 1
+    return taken[:count]

@@ -4,8 +4,8 @@ import numpy as np
 
 from upriver.common.arrays import Bools, Floats, Ints
 from upriver.planning.search.diagram import CUT, Arcs
-from upriver.planning.search.pricing import Lagrangian, Terms
-from upriver.planning.search.problem import LEAVE
+from upriver.planning.search.pricing import Lagrangian
+from upriver.planning.search.terms import Terms
 from upriver.planning.search.upper_bounds import UpperBounds
 
 _NEW = -1  # in place of a node of the old diagram, where it has none
@@ -40,8 +40,10 @@ class SlackSelector:
     def favours(self, arcs: Arcs) -> Bools:
         problem, live = self.terms.problem, np.flatnonzero(arcs.target == 0)
         value, profit = np.zeros(len(arcs.option)), np.where(arcs.target == CUT, -np.inf, 0.0)
-        place, money = problem.place[arcs.option[live]], np.minimum(arcs.money, self.terms.budget)
-        value[live], cost = self.upper_bounds.read(place, arcs.state[live], money[live], self.price)
+        place, money = problem.place[arcs.option[live]], self.terms.at_most(arcs.money)
+        value[live], cost = self.upper_bounds.read(
+            place, arcs.state.take(live, axis=0), money[live], self.price
+        )
         profit[live] = value[live] - self.price * cost
         old_source, self.old_node = self.old_node[arcs.source], np.full(len(value), _NEW)
         if self.old:
@@ -67,7 +69,7 @@ class SlackSelector:
         allowed = np.isfinite(cost) & np.isfinite(profit_above)
         charge = self.price * np.where(allowed, cost, 0)
         profit = np.where(allowed, profit_above - charge, -np.inf)
-        starts_link = self.terms.problem.measure[option] == LEAVE
+        starts_link = self.terms.problem.is_first[option]
         best_of_link = np.maximum.reduceat(profit, np.flatnonzero(starts_link))
         best = best_of_link[np.cumsum(starts_link) - 1]
         return np.subtract(best, profit, out=np.full(len(best), np.inf), where=allowed)
