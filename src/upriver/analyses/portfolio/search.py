@@ -36,7 +36,10 @@ def gap_meaning(planner: Planner, plan: PlanSettings) -> str:
             "The measures were picked one by one, because the search has no bound for this life "
             "history. Nothing is proven: another portfolio might do better."
         )
-    simpler = [] if planner.today.is_additive else ["no fish stray"]
+    unlinked = (
+        "each species has the water to itself" if planner.today.shares_fry else "no fish stray"
+    )
+    simpler = [] if planner.today.is_additive else [unlinked]
     simpler += [] if planner.covers_all_routes else ["fish keep to today's channels in braids"]
     if planner.overrates_diversions:
         simpler += ["somewhat fewer smolts die at diversions that have several barriers"]

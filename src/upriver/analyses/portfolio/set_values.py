@@ -81,7 +81,7 @@ class SetValues:
         for row, chosen in enumerate(sets):
             after = self.state.after(self.measures[chosen])
             values = [
-                one.stock.weight * getattr(one.fish, after.objective) for one in after.stock_states
+                one.stock.weight * one.fish.counted(after.objective) for one in after.stock_states
             ]
             yield slice(row, row + 1), after.places.section, np.sum(values, axis=0)[None]
 

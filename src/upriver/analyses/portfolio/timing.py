@@ -24,11 +24,21 @@ def timing(
     years = sorted({*_YEARS, horizon_years or _YEARS[0]})
     gains: list[float | None] = [best.gain] * len(years)
     unstocked, caveats = 0.0, []
-    if modelled.state.counts_fish and len(best.measures):
+    state = modelled.state
+    if state.counts_fish and len(best.measures) and not state.words.has_salmonids:
+        gains = [None] * len(years)
+    elif state.counts_fish and len(best.measures):
         settings.record(notes)
         gains, unstocked, caveats = _projected(modelled, best.measures, best.gain, years, settings)
     for caveat in caveats:
         notes.warn("Portfolio", caveat)
+    if state.objective == "smolts" and state.words.has_eel:
+        caveats.append(
+            "The gain after some years leaves out eel, which have no yearly cycle in the model. "
+            "Opened water gives silver eel once the elvers that reach it have grown up."
+        )
+    if state.counts_fish and state.shares_fry:
+        caveats.append("The gain after some years takes each species' rivals to settle at once.")
     return {
         "gain_after_years": dict(zip(map(str, years), gains, strict=True)),
         "unstocked_gain": unstocked,

@@ -43,9 +43,21 @@ def recovery(
         )
     if after is None and not settings.years:
         return Outcome(notes=notes)
+    if modelled.state.words.has_eel:
+        notes.info(
+            "recovery",
+            "Eel do not breed in the river, so they get no recovery time and no projection. Opened "
+            "water fills as elvers come, and gives silver eel once they have grown up.",
+        )
+    if not modelled.state.words.has_salmonids:
+        return Outcome(notes=notes)
+    if modelled.state.shares_fry:
+        notes.info("recovery", "Each species' rivals are taken to settle at once.")
     parts, courses, reaches = [], [], {}
     pairs = before_and_after(modelled.state, after)
     for species, (today, then) in zip(modelled.species, pairs, strict=True):
+        if species.is_eel:
+            continue
         species.record(notes, "smolt_ages", "sea_winters")
         part = _closed_form(modelled, today, then, settings)
         if settings.years:

@@ -21,8 +21,8 @@ _A_YEAR_S, _A_PLACE_AND_YEAR_S = 1.5e-4, 1e-7
 
 
 class GainInTime:
-    """For an objective that counts fish, and any rows of `measures`. Eel are left out, and each
-    species has the water to itself."""
+    """For an objective that counts fish, and any rows of `measures`. Eel are left out, and a
+    species' rivals are held at their equilibrium."""
 
     def __init__(
         self, modelled: ModelledRiver, measures: pd.DataFrame, settings: RecoverySettings
@@ -69,6 +69,7 @@ class GainInTime:
         return [
             (number, today, after, self._passing[number])
             for number, (today, after) in enumerate(pairs)
+            if not today.stock.species.is_eel
         ]
 
     def _value(self, one: StockState) -> Floats:
@@ -90,12 +91,13 @@ def _pooled(state: RiverState, apart: Ints) -> RiverState:
     """With like reaches of a section as one place, but for those in `apart`."""
     river, every = state.river, np.arange(len(state.river))
     places = Places.each_reach(river, pooled=True)
-    if all(stock.species.straying_km is None for stock in state.stocks):
+    by_distance = any(stock.species.straying_km is not None for stock in state.stocks)
+    if not (by_distance or state.shares_fry):
         group = river.basin * river.sections.count + river.section
         pool = np.where(np.isin(every, apart), -1 - every, group)
         for stock in state.stocks:
-            pool = stock.pooled(pool)[2]
-        first = np.unique(pool, return_index=True)[1]
+            pool = pool if stock.species.is_eel else stock.pooled(pool)[2]
+        _, first, pool = np.unique(pool, return_index=True, return_inverse=True)
         places = Places(river, pool, first, 1 / np.bincount(pool)[pool])
     stocks = [
         replace(stock.take(places.first), capacity=places.sum(stock.capacity))
