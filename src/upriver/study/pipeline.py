@@ -34,7 +34,6 @@ from upriver.analyses.status import StockStatus, status_chapter, stock_status
 from upriver.analyses.survey import Survey, survey_chapters, survey_on_network
 from upriver.analyses.uncertainty import (
     Uncertainty,
-    UncertaintySettings,
     uncertainty,
     uncertainty_chapter,
 )
@@ -82,7 +81,7 @@ def run_study(request: Request, workspace: Workspace | None = None) -> Findings:
     prepared, kept = workspace.prepare(study, request.given), workspace.kept
     fitted = Fitted.of(request, prepared, workspace)
     modelled, seed, draws = fitted.modelled, study.uncertainty.seed, fitted.drawn(study.uncertainty)
-    outcomes = _today(prepared, fitted, draws, workspace)
+    outcomes = _today(prepared, fitted, workspace)
     with computing(study.compute):
         survey = kept(survey_on_network, modelled, prepared.survey, study.survey)
         ranked = kept(ranking, modelled, study.plan)
@@ -90,6 +89,7 @@ def run_study(request: Request, workspace: Workspace | None = None) -> Findings:
         chosen = kept(explained_plan, modelled, ranked, searched, study.plan, study.recovery, draws)
         after = kept(_measures_to_follow, modelled, ranked, chosen)
         with stage("Comparing before and after"):
+            outcomes.append(kept(headline_range, modelled, draws, after))
             outcomes += [survey, ranked, chosen, kept(roles, modelled.state)]
             outcomes.append(kept(counted_run, modelled, study.spawners, seed=seed))
             outcomes.append(kept(stock_status, modelled, after, study.status))
@@ -131,7 +131,8 @@ def compare_study(request: Request, workspace: Workspace | None = None) -> Findi
             "The study's budget or target plays no part in a comparison. To compare the best "
             "portfolio for a sum, give a scenario a `budget`.",
         )
-    outcomes = [*_today(prepared, fitted, draws, workspace), Outcome(notes=notes)]
+    outcomes = _today(prepared, fitted, workspace)
+    outcomes += [workspace.kept(headline_range, modelled, draws), Outcome(notes=notes)]
     no_portfolio = study.plan.model_copy(update={"budget": None, "target": None, "curve_steps": 0})
     with computing(study.compute):
         ranked = workspace.kept(ranking, modelled, no_portfolio)
@@ -146,15 +147,12 @@ def compare_study(request: Request, workspace: Workspace | None = None) -> Findi
     return _findings(study, fitted.catchment, modelled.state, outcomes)
 
 
-def _today(
-    prepared: Prepared, fitted: Fitted, draws: UncertaintySettings, workspace: Workspace
-) -> list[Outcome]:
+def _today(prepared: Prepared, fitted: Fitted, workspace: Workspace) -> list[Outcome]:
     modelled = fitted.modelled
     with stage("Solving the equilibrium"):
         fish = workspace.kept(equilibrium, modelled)
         residents = workspace.kept(resident_trout, modelled.state)
-        spread = workspace.kept(headline_range, modelled, draws)
-        return [Outcome(notes=prepared.notes), fitted.outcome, fish, residents, spread]
+        return [Outcome(notes=prepared.notes), fitted.outcome, fish, residents]
 
 
 def _questions(
