@@ -12,7 +12,14 @@ from upriver.common.errors import SettingsError, listing, suggest
 from upriver.common.notes import Notes
 from upriver.habitat import reach_capacity, species_area_m2
 from upriver.network import Catchment
-from upriver.population import SpeciesSettings, Stock, StockingSettings, travel_survival
+from upriver.population import (
+    SpeciesSettings,
+    Stock,
+    StockingSettings,
+    refuse_with_sharing,
+    sharing_stocks,
+    travel_survival,
+)
 
 
 @dataclass(frozen=True)
@@ -33,7 +40,13 @@ def build_stocks(
 ) -> list[Stock]:
     """One stock for each species."""
     _check_names(species, stocking)
-    return [_build_stock(one, stocking, catchment, habitat, notes) for one in species]
+    stocks = [_build_stock(one, stocking, catchment, habitat, notes) for one in species]
+    if sharing_stocks(stocks):  # these two would otherwise show only in the draws or the years
+        for one in species:
+            refuse_with_sharing(one.label, "straying", used=one.straying.high > 0)
+        for release in stocking:
+            refuse_with_sharing(release.species or "", "[[stocking]]", used=True)
+    return stocks
 
 
 def releases(

@@ -30,6 +30,7 @@ from upriver.population.recovery import recovery_years
 from upriver.population.resident_settings import RESIDENT_SOURCE, ResidentSettings
 from upriver.population.residents import Residents, Rivalry
 from upriver.population.settings import OTHER_RETURN_RATE, SpeciesSettings, StockingSettings
+from upriver.population.sharing import refuse_with_sharing, sharing_stocks
 from upriver.population.spawners import CURVE_NAMES, Behaviour, Curve, recruits, spread
 from upriver.population.species import Species
 from upriver.population.state import RiverState
@@ -98,8 +99,10 @@ __all__ = [
     "preset",
     "recovery_years",
     "recruits",
+    "refuse_with_sharing",
     "resident_numbers",
     "risk_table",
+    "sharing_stocks",
     "simulate",
     "spawnings",
     "spread",

@@ -102,6 +102,12 @@ class SpeciesSettings(Options):
     """The shares of smolts that leave at ages 1, 2, 3 and so on."""
     sea_winters: Shares | None = None
     """The shares of first-time spawners that spent 1, 2, 3 and so on winters at sea."""
+    competitive_strength: Amount | None = None
+    """Give this for any species, and the fry of all share the room, in proportion to their eggs
+    times this. A species without it has 1. Left out for all, each fills the water as if alone."""
+    fry_overlap: Probability | None = None
+    """Where fry share the room: how much other species' fry crowd these, from 0 (not at all) to 1
+    (like their own, the default). Below 1, several species can hold the same reach."""
     max_slope: float | None = Field(None, gt=0, le=1)
     """Steeper water rears none of its fry. A fraction: 0.03 is 3 %, and 1 is no limit. The
     preset's gives way to `habitat.max_slope`."""
@@ -117,7 +123,7 @@ class SpeciesSettings(Options):
     _meant_for: dict[str, str] = PrivateAttr(default_factory=dict)
     """The user's own settings that outlived a change of preset, each with the earlier preset."""
 
-    @field_validator("straying_km", "fry_to_smolt", "decay_km")
+    @field_validator("straying_km", "fry_to_smolt", "decay_km", "competitive_strength")
     @classmethod
     def _above_zero(cls, value: Range | None) -> Range | None:
         if value is not None and value.best <= 0:
@@ -136,7 +142,9 @@ class SpeciesSettings(Options):
     @model_validator(mode="after")
     def _eel_do_not_stray(self) -> Self:
         if self.is_eel and self.straying.high:
-            raise ValueError("eel breed at sea and have no home to stray from: set straying to 0")
+            raise ValueError(
+                "eel breed at sea and have no home to stray from: give them no straying"
+            )
         return self
 
     @property

@@ -46,6 +46,9 @@ class Species:
     smolt_to_adult: Values | None = None
     """If given, `fry_to_adult` is this times `fry_to_smolt`, and follows a `replace` of either.
     A `replace` of `fry_to_adult` itself holds, and sets this to None."""
+    competitive_strength: Values | None = None
+    fry_overlap: Values | None = None
+    """With either of these two, the fry of a study's species share the room. Both default to 1."""
     max_slope: float | None = None
     min_width_m: float | None = None
     silver_kg_per_ha: Values | None = None
@@ -77,6 +80,10 @@ class Species:
     @property
     def is_eel(self) -> bool:
         return self.life_history == "eel"
+
+    @property
+    def asks_to_share(self) -> bool:
+        return self.competitive_strength is not None or self.fry_overlap is not None
 
     @property
     def words(self) -> Words:

@@ -23,6 +23,8 @@ from upriver.population.objective import (
     pooled_terms,
 )
 from upriver.population.places import Places
+from upriver.population.sharing import pooled_together, sharing_stocks
+from upriver.population.sharing_gains import OwnRoutes, SharedPools, shared_value
 from upriver.population.stock import Stock
 from upriver.population.stock_state import StockState
 from upriver.population.straying_gains import changes
@@ -74,7 +76,7 @@ class RiverState:
     passages: tuple[Passage, ...]
     """Each stock's own."""
     objective: ObjectiveName = "smolts"
-    _may_stray: bool = True
+    _full_model: bool = True
 
     @classmethod
     def of(
@@ -119,11 +121,18 @@ class RiverState:
 
     @cached_property
     def stock_states(self) -> list[StockState]:
-        """Each stock with its equilibrium. This is where homing or straying is chosen."""
+        """Each stock with its equilibrium. This is where straying and shared fry are chosen."""
         places = self._grounds.places
-        return [
-            StockState(stock, barriers, places, self._may_stray and bool(stock.species.straying))
+        alone = [
+            StockState(stock, barriers, places, self._full_model and bool(stock.species.straying))
             for stock, barriers in zip(self.stocks, self.passages, strict=True)
+        ]
+        together = self._sharing
+        return [
+            replace(one, rivals=tuple(alone[k] for k in together if k != number))
+            if number in together
+            else one
+            for number, one in enumerate(alone)
         ]
 
     def count(self, name: str) -> Floats:
@@ -137,7 +146,16 @@ class RiverState:
     @property
     def shares_fry(self) -> bool:
         """Whether the fry of several species compete for the same room."""
-        return False
+        return bool(self._sharing)
+
+    @cached_property
+    def _sharing(self) -> list[int]:
+        return sharing_stocks(self.stocks) if self._full_model else []
+
+    @property
+    def shared_pools(self) -> tuple[list[Stock], Ints, Ints]:
+        """The stocks that share, in common pools; each pool's section, and each place's pool."""
+        return pooled_together([self.stocks[k] for k in self._sharing], self.places.section)
 
     # The objective
 
@@ -153,7 +171,7 @@ class RiverState:
 
     @property
     def is_additive(self) -> bool:
-        """Whether the `valuations` are the whole objective. Strays tie places together."""
+        """Whether the `valuations` are the whole objective. Strays and shared fry make it more."""
         return not self._linked
 
     @cached_property
@@ -164,7 +182,7 @@ class RiverState:
             return [Valuation(self.objective, self.river, terms, self.barriers)]
         sharing: dict[int, list[int]] = {}
         for number, one in enumerate(self.stock_states):
-            if not one.strays:
+            if not one.linked:
                 sharing.setdefault(id(one.barriers), []).append(number)
         return [self._valuation(numbers) for numbers in sharing.values()]
 
@@ -211,10 +229,13 @@ class RiverState:
         return sum(part.total() for part in self.valuations) + self._solved_total(self._linked)
 
     def gains_outside_valuations(self, changed: Ints, afters: Sequence[Passage]) -> Floats:
-        """What straying stocks gain if barrier `changed[k]` alone takes `after[k]`, for each k.
+        """What linked stocks gain if barrier `changed[k]` alone takes `after[k]`, for each k.
 
         There is one `after` for each stock.
         """
+        if self.shares_fry and self.counts_fish:
+            pools = SharedPools(*self.shared_pools[:2], self._ways_of_sharing, self.objective)
+            return pools.gains(changed, [afters[k] for k in self._sharing])
         gains = np.zeros(len(changed))
         for one, after in zip(self.stock_states, afters, strict=True):
             if not (one.strays and self.counts_fish):
@@ -229,9 +250,30 @@ class RiverState:
         noise = _SOLVER_PRECISION * self._solved_total(self._linked)
         return np.where(abs(gains) > noise, gains, 0.0)
 
+    def added_gains_when_sharing(self, measures: pd.DataFrame) -> Floats:
+        """What each measure's new habitat adds for stocks that share, once its barrier is changed.
+
+        Each of the `measures` must add some.
+        """
+        place = self.places.of_reach[habitat_reach(measures)]
+        barrier, section = measures["barrier"].to_numpy(), self.places.section[place]
+        before = [self.stocks[k].take(place) for k in self._sharing]
+        after = [
+            replace(one, capacity=one.capacity + added_capacity(measures, one)) for one in before
+        ]
+        routes = [
+            way.of_sections(barrier, passage_after(measures, stock), section)
+            for way, stock in zip(self._ways_of_sharing, before, strict=True)
+        ]
+        return np.subtract(*(shared_value(one, routes, self.objective) for one in (after, before)))
+
+    @cached_property
+    def _ways_of_sharing(self) -> list[OwnRoutes]:
+        return [OwnRoutes(self.river.sections, self.passages[k]) for k in self._sharing]
+
     @property
     def _linked(self) -> list[StockState]:
-        return [one for one in self.stock_states if one.strays and self.counts_fish]
+        return [one for one in self.stock_states if one.linked and self.counts_fish]
 
     def _solved_total(self, states: list[StockState]) -> float:
         return sum(
@@ -244,13 +286,21 @@ class RiverState:
         return self if objective == self.objective else replace(self, objective=objective)
 
     def homing(self) -> "RiverState":
-        """The simpler model in which no fish stray. It is additive."""
-        return self if self.is_additive else replace(self, _may_stray=False)
+        """The simpler model in which no fish stray, and each species has the water to itself.
+
+        It is additive.
+        """
+        return self if self.is_additive else replace(self, _full_model=False)
 
     def only(self, number: int) -> "RiverState":
-        """With one of the stocks alone, whose part of a total or a gain it then gives."""
-        alone = self.with_stocks([self.stocks[number]])
-        return replace(alone, passages=(self.passages[number],))
+        """With one of the stocks alone, whose part of a total or a gain it then gives.
+
+        Stocks that share its room stay behind it in `stocks`, and count for nothing.
+        """
+        rivals = [k for k in self._sharing if k != number and number in self._sharing]
+        idle = [replace(self.stocks[k], weight=0.0) for k in rivals]
+        alone = self.with_stocks([self.stocks[number], *idle])
+        return replace(alone, passages=tuple(self.passages[k] for k in (number, *rivals)))
 
     def with_stocks(
         self, stocks: Sequence[Stock], habitat_m2: Floats | None = None

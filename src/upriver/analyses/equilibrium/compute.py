@@ -80,14 +80,16 @@ def equilibrium(modelled: ModelledRiver) -> Today:
         count: np.sum([own[count] for own in by_species.values() if count in own], axis=0)
         for count in dict.fromkeys((*_COUNTS, *state.words.counts))
     }
+    if state.shares_fry:
+        counts["capacity"] = np.max([own["capacity"] for own in by_species.values()], axis=0)
     reaches = {**network.reaches, **{str(k): values for k, values in habitat.items()}, **counts}
     reaches["share_of_capacity"] = _ratio(counts["fry"], counts["capacity"])
     if state.words.has_salmonids:
         reaches["fry_per_100m2"] = 100 * _ratio(counts["fry"], state.habitat_m2)
     species = {}
     for number, (name, own) in enumerate(by_species.items()):
-        stock = state.stocks[number]
-        species[name] = _totals(own) | {"reachable_km": reachable_km(state.only(number))}
+        stock, ascent = state.stocks[number], state.stock_states[number].routes.up
+        species[name] = _totals(own) | {"reachable_km": float(state.river.length_m @ ascent) / 1000}
         if stock.species.is_eel:
             species[name] |= _escapement(stock, species[name]["silver_eel"])
         if len(by_species) > 1:
