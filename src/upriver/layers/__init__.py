@@ -1,17 +1,29 @@
 """Users' files to clean tables: formats, encodings, coordinate systems, schemas, rasters."""
 
 from upriver.layers.barriers import (
+    ASSUMED,
     BARRIERS,
+    FOR_JUVENILES,
+    GUIDED,
+    GUIDED_PAST_TURBINES,
+    NO_TURBINES,
     PASS_UP_BY_GRADE,
     PASS_UP_BY_TYPE,
+    PAST_TURBINES,
+    SET_ASIDE,
     STRUCTURE_COLUMNS,
+    TAKEN_FROM,
+    UNKNOWN_TURBINE,
     VALUE_SETTINGS,
+    Origins,
     barriers_from,
     from_row_ids,
     open_barriers,
     read_barriers,
+    standard_turbine,
     standard_type,
 )
+from upriver.layers.by_species import BySpecies, species_column
 from upriver.layers.catches import (
     CATCH_TOPIC,
     FRY,
@@ -28,7 +40,15 @@ from upriver.layers.catches import (
 )
 from upriver.layers.counts import Counts, CountSettings, read_counts
 from upriver.layers.crs import crs_name
-from upriver.layers.formats import TEXT, TextTable, as_text, check_exists, frame_table, read_table
+from upriver.layers.formats import (
+    TEXT,
+    TextTable,
+    as_text,
+    check_exists,
+    frame_table,
+    key,
+    read_table,
+)
 from upriver.layers.habitat_survey import read_habitat_survey
 from upriver.layers.lakes import LakeSettings, read_lakes
 from upriver.layers.layer import Layer, stacked
@@ -40,21 +60,32 @@ from upriver.layers.settings import (
     BarrierSettings,
     LayerSettings,
     MeasuredLayerSettings,
+    PassabilitySettings,
     SiteSettings,
 )
 
 __all__ = [
+    "ASSUMED",
     "BARRIERS",
     "CATCH_TOPIC",
+    "FOR_JUVENILES",
     "FRY",
+    "GUIDED",
+    "GUIDED_PAST_TURBINES",
+    "NO_TURBINES",
     "PASS_UP_BY_GRADE",
     "PASS_UP_BY_TYPE",
+    "PAST_TURBINES",
     "RIVERS",
+    "SET_ASIDE",
     "STRUCTURE_COLUMNS",
+    "TAKEN_FROM",
     "TEXT",
+    "UNKNOWN_TURBINE",
     "VALUE_SETTINGS",
     "BarrierSettings",
     "Bounds",
+    "BySpecies",
     "Catches",
     "CountSettings",
     "Counts",
@@ -62,6 +93,8 @@ __all__ = [
     "Layer",
     "LayerSettings",
     "MeasuredLayerSettings",
+    "Origins",
+    "PassabilitySettings",
     "Purpose",
     "Raster",
     "RasterSettings",
@@ -77,6 +110,7 @@ __all__ = [
     "frame_table",
     "from_row_ids",
     "group_names",
+    "key",
     "open_barriers",
     "open_catches",
     "open_raster",
@@ -90,8 +124,10 @@ __all__ = [
     "read_rivers",
     "read_site_names",
     "read_table",
+    "species_column",
     "species_key",
     "split_group",
     "stacked",
+    "standard_turbine",
     "standard_type",
 ]

@@ -8,6 +8,7 @@ import pandas as pd
 
 from upriver.common.arrays import Floats, Values
 from upriver.common.errors import SettingsError, listing, suggest
+from upriver.layers.by_species import species_column
 from upriver.layers.formats import as_text, key
 from upriver.layers.purpose import names
 from upriver.layers.source import Source
@@ -41,6 +42,12 @@ _RANGE = (
 _CURRENCY = r"[£$€]|\b(?:kr|SEK|NOK|DKK|EUR|GBP|USD|CAD)\b\.?"
 
 
+def _factors(ours: str) -> Mapping[str, float]:
+    """By the units that one of our columns may have."""
+    own = species_column(ours)
+    return _SHARE if own and not own.end else _FACTORS.get(ours, {})
+
+
 @dataclass(frozen=True)
 class Ranges:
     """A best value between two limits for each row; all three are NaN where there is none."""
@@ -58,14 +65,14 @@ class Quantities:
 
     def __init__(self, source: Source, units: Mapping[str, str], section: str) -> None:
         for ours, unit in units.items():
-            if ours not in _FACTORS or ours not in source.columns:
-                known = [name for name in _FACTORS if name in source.columns]
+            if not _factors(ours) or ours not in source.columns:
+                known = [name for name in source.columns if _factors(name)]
                 hint = suggest(ours, known) if known else "Name it under 'columns' first."
                 raise SettingsError(f"{section}.units: no column is read as '{ours}'. {hint}")
-            if unit not in _FACTORS[ours]:
+            if unit not in _factors(ours):
                 raise SettingsError(
                     f"{section}.units.{ours} is '{unit}', but it should be one of "
-                    f"{listing(_FACTORS[ours])}."
+                    f"{listing(_factors(ours))}."
                 )
         self.source, self.table, self.section = source, source.table, section
         self.units = {**self._schema_units(), **units}
@@ -116,7 +123,7 @@ class Quantities:
             values = np.tile(self.table.numbers(column), (3, 1))
         else:
             text = self.table.text(column)
-            if _FACTORS.get(ours) is _SHARE:
+            if _factors(ours) is _SHARE:
                 factor = np.where(text.str.contains("%"), 0.01, factor)
                 text = text.str.replace(r"\s*%", "", regex=True)
             if ours == "cost":
@@ -179,8 +186,8 @@ class Quantities:
 
     def _factor(self, ours: str, column: str) -> Values:
         if ours in self.units:
-            return _FACTORS[ours][self.units[ours]]
-        return 0.01 if _FACTORS.get(ours) is _SHARE and "%" in column else 1.0
+            return _factors(ours)[self.units[ours]]
+        return 0.01 if _factors(ours) is _SHARE and "%" in column else 1.0
 
     def _schema_units(self) -> dict[str, str]:
         """An agency's units hold for its own columns, not for one that the user has added."""

@@ -44,7 +44,7 @@ def find_columns(
                 "Write our name first and the file's second."
             )
         if theirs:
-            columns[ours] = require_column(table, theirs, f"columns.{ours}")
+            columns[ours] = require_column(table, theirs, f"{purpose.name}.columns.{ours}")
     taken = {theirs for ours, theirs in columns.items() if ours in purpose.columns}
     for ours, usual in purpose.columns.items():
         agency = names(schema.columns.get(ours, ours))

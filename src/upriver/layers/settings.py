@@ -7,6 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from upriver.common.options import InputPath, Options
 from upriver.common.ranges import Amount, Probability
+from upriver.layers.by_species import BySpecies
 
 Unit = Literal[
     "m", "cm", "km", "ft", "m2", "ha", "km2", "mi2", "m3/s", "l/s", "cfs", "fraction", "%",
@@ -63,15 +64,20 @@ class MeasuredLayerSettings(LayerSettings):
     """Our column name = the unit that the file uses, such as slope = "%" or width_m = "ft"."""
 
 
-class BarrierTypeSettings(Options):
-    """Values for the barriers of one type or grade, where a barrier has none of its own."""
+class PassabilitySettings(BySpecies):
+    __pydantic_extra__: dict[str, Probability]
 
     pass_up: Probability | None = None
-    """The share of spawners that get up."""
+    """The share of spawners that get up. `pass_up_eel` is for the species called eel, and so on."""
     pass_smolt: Probability | None = None
     """The share of smolts that get down alive."""
     pass_kelt: Probability | None = None
     """The share of kelts that get down alive."""
+
+
+class BarrierTypeSettings(PassabilitySettings):
+    """Values for the barriers of one type or grade, where a barrier has none of its own."""
+
     cost: Amount | None = None
     """The cost of removal."""
     natural: bool | None = None

@@ -4,6 +4,17 @@ from upriver.network.catchment import Catchment, read_catchment
 from upriver.network.ledger import OUTLET
 from upriver.network.lines import Ruler, Shapes, Vertices, batches
 from upriver.network.locating import locate
+from upriver.network.passability import (
+    PassageSettings,
+    as_met_by,
+    in_turbine,
+    is_assumed,
+    known_turbines,
+    leading_species,
+    own_columns,
+    table_for,
+    with_works,
+)
 from upriver.network.passage import PASS_COLUMNS, Passage
 from upriver.network.river import River
 from upriver.network.routes import NO_BARRIER, Routes
@@ -21,16 +32,25 @@ __all__ = [
     "NetworkSettings",
     "Outlet",
     "Passage",
+    "PassageSettings",
     "River",
     "Routes",
     "Ruler",
     "Sections",
     "Shapes",
     "Vertices",
+    "as_met_by",
     "batches",
     "graphs",
+    "in_turbine",
+    "is_assumed",
+    "known_turbines",
+    "leading_species",
     "locate",
     "outlet_settings",
+    "own_columns",
     "read_catchment",
     "river_files",
+    "table_for",
+    "with_works",
 ]

@@ -96,6 +96,7 @@ def build_catchment(
         barrier_attributes=listed.attributes.take(split.barrier).reset_index(drop=True),
         length_read_m=float(directed.row_length_m.sum() + directed.omitted_m),
         notes=ledger.notes,
+        barrier_headings_read=listed.headings_read,
         barriers_read=sum(len(layer.table) + len(layer.omitted) for layer in barriers),
     )
 

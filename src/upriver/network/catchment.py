@@ -16,11 +16,14 @@ from upriver.layers import (
     open_raster,
 )
 from upriver.network.data import CatchmentData
+from upriver.network.passability import PassageSettings, as_met_by
 from upriver.network.settings import NetworkSettings, Outlet
-from upriver.network.sources import origin_from_arguments, origin_of, read_and_build
+from upriver.network.sources import from_arguments, origin_of, read_and_build
 
 if TYPE_CHECKING:
     import networkx as nx
+
+_SALMON = {"salmon": "salmon"}
 
 
 class Catchment(CatchmentData):
@@ -53,7 +56,8 @@ class Catchment(CatchmentData):
         """Build the network from river lines and barriers, as files or GeoDataFrames.
 
         The arguments are those of `upriver.run`. Of the settings, it takes the sections "rivers",
-        "lakes", "barriers" and "network". The lines are split at the barriers.
+        "lakes", "barriers", "network" and "passage". The lines are split at the barriers, and
+        missing passabilities are estimated for salmon until a run names its species.
 
         >>> import geopandas as gpd
         >>> from shapely import LineString, Point
@@ -64,9 +68,10 @@ class Catchment(CatchmentData):
         >>> Catchment.from_layers(rivers, weirs, outlet=mouth, settings=settings)
         <Catchment: 3.0 km, reaches 2, barriers 1>
         """
-        origin = origin_from_arguments(rivers, barriers, lakes, outlet, dem, settings or {})
+        origin, passage = from_arguments(rivers, barriers, lakes, outlet, dem, settings or {})
         raster = None if origin.dem is None else open_raster(origin.dem)
-        return cls(**vars(read_and_build(origin, raster, None, Memo(keep=0))))
+        built = read_and_build(origin, raster, None, Memo(keep=0))
+        return cls(**vars(as_met_by(built, _SALMON, passage)))
 
     @classmethod
     def from_table(
@@ -98,7 +103,7 @@ class Catchment(CatchmentData):
         """
         from upriver.network.graphs import from_graph  # NetworkX is slow to import.
 
-        return cls(**vars(from_graph(graph)))
+        return cls(**vars(as_met_by(from_graph(graph), _SALMON, PassageSettings())))
 
     @cached_property
     def graph(self) -> "nx.DiGraph":

@@ -1,7 +1,7 @@
 """What a Catchment holds. The builders return this, and `Catchment` adds the ways to make one."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
@@ -10,6 +10,7 @@ from upriver.common.notes import Notes
 from upriver.layers import BarrierSettings, LakeSettings, RasterSettings, RiverSettings
 from upriver.network.ledger import ADDED, LEFT_OUT, MERGED
 from upriver.network.passage import Passage
+from upriver.network.passage_settings import PassageSettings
 from upriver.network.river import River
 from upriver.network.settings import NetworkSettings
 from upriver.network.snapshots import differs, snapshot
@@ -48,6 +49,10 @@ class CatchmentData:
     """The lake polygons with their `name`, for maps."""
     barrier_headings_read: frozenset[str] = frozenset()
     """Those of `barrier_attributes` that Upriver took something from."""
+    met_by: tuple[tuple[str, str], ...] = ()
+    """The name and kind of each species whose passabilities `barriers` holds."""
+    passage_settings: PassageSettings = field(default_factory=PassageSettings)
+    """Those by which they were estimated."""
     as_built: tuple[pd.DataFrame, ...] = ()
     """Snapshots of `reaches` and `barriers`."""
 

@@ -7,10 +7,13 @@ equals its copy is not an input, even where it has an input's name, as `capacity
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from numbers import Real
 from typing import Any
 
-from upriver.layers import BARRIERS, RIVERS
+import pandas as pd
+
+from upriver.layers import ASSUMED, BARRIERS, RIVERS, SET_ASIDE, TAKEN_FROM, Origins, species_column
 from upriver.network.ledger import Ledger
 from upriver.network.passage import PASS_COLUMNS
 
@@ -25,6 +28,12 @@ _WATCHED = (
 )
 
 
+@cache
+def _is_watched(name: str) -> bool:
+    own = species_column(name)
+    return name in _WATCHED or (own is not None and own.end != "_from")
+
+
 def with_original(inputs: Record, results: Record, mapped: Record) -> Record:
     """The attributes of a node or barrier. An input wins over a result of its name.
 
@@ -32,7 +41,7 @@ def with_original(inputs: Record, results: Record, mapped: Record) -> Record:
     """
     results = {name: value for name, value in results.items() if name not in inputs}
     mapped = {name: value for name, value in mapped.items() if name not in inputs}
-    watched = {name: inputs[name] for name in _WATCHED if name in inputs}
+    watched = {name: inputs[name] for name in inputs if _is_watched(name)}
     original = {"inputs": watched, "results": results, "mapped": mapped}
     shown = {name: value for name, value in mapped.items() if name != "width_m"}
     return inputs | results | shown | {ORIGINAL: original}
@@ -65,6 +74,7 @@ class Edits:
         was, assumed = original["inputs"], _same(values.get("assumed"), True)
         self._drop_results(name, values, original["results"], inputs=BARRIERS.columns)
         self._drop_outdated_limits(name, values, was, assumed=assumed)
+        self._tell_of_own_values(name, values, was)
         untouched = [chance for chance in PASS_COLUMNS if not _edited(chance, values, was)]
         if was and len(untouched) < len(PASS_COLUMNS):
             # Of a barrier's passabilities, those that were assumed have a range.
@@ -84,6 +94,16 @@ class Edits:
         for topic, text, warning in _NOTES:
             ledger.tell(text, self._ids[topic], warning=warning)
 
+    def _tell_of_own_values(self, name: str, values: Record, was: Record) -> None:
+        """An edit of a shared value does not reach a species that was given its own."""
+        for own in filter(None, map(species_column, was)):
+            if own.end or own.species == SET_ASIDE or not _edited(own.passability, values, was):
+                continue
+            said = Origins.of(pd.Series([values.get(f"{own.name}_from")]))
+            is_source = str(values.get(f"{own.passability}_from")).startswith(TAKEN_FROM + own.name)
+            if not (_edited(own.name, values, was) or is_source or said.replaceable | said.copied):
+                self._ids["own"].append(f"{own.name} of {name}")
+
     def _drop_results(
         self, name: str, values: Record, results: Record, *, inputs: Collection[str]
     ) -> None:
@@ -99,14 +119,19 @@ class Edits:
 
     def _drop_outdated_limits(self, name: str, values: Record, was: Record, assumed: bool) -> None:
         """A new value stands alone if it lies outside the old range, or replaces an assumption."""
-        for key in _RANGED:
+        for key in (
+            *_RANGED,
+            *(key for key in was if (own := species_column(key)) and not own.end),
+        ):
             limits = [key + end for end in _LIMITS]
             if not _edited(key, values, was) or any(limit not in was for limit in limits):
                 continue
             low, high = (was[limit] for limit in limits)
             best, stale = values.get(key), [k for k in limits if not _edited(k, values, was)]
+            origin = str(values.get(f"{key}_from"))
+            is_guess = (assumed and key in PASS_COLUMNS) or origin.endswith(ASSUMED)
             within = isinstance(best, Real) and low <= best <= high
-            if within and not (assumed and key in PASS_COLUMNS and stale == limits):
+            if within and not (is_guess and stale == limits):
                 continue
             if len(stale) == 1 and isinstance(best, Real):  # The user has set the other limit.
                 values[stale[0]] = (min if stale[0] == limits[0] else max)(was[stale[0]], best)
@@ -140,6 +165,12 @@ _NOTES = (
         "Edited values have lost the range of the old value ({count}): {ids}. To give a new "
         "range, edit the _min and _max too.",
         False,
+    ),
+    (
+        "own",
+        "A shared passability was edited where a species has its own, which holds ({count}): "
+        "{ids}. Edit that too, or delete it.",
+        True,
     ),
     (
         "mapped",

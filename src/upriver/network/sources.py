@@ -31,6 +31,7 @@ from upriver.network.build import build_catchment
 from upriver.network.data import CatchmentData, Origin
 from upriver.network.ledger import Ledger
 from upriver.network.overlays import with_lakes, without_overlaps
+from upriver.network.passage_settings import PassageSettings
 from upriver.network.settings import NetworkSettings, outlet_settings
 from upriver.network.snapshots import snapshot
 
@@ -173,14 +174,15 @@ class _Sections(Options):
     lakes: LakeSettings | None = None
     barriers: BarrierSettings
     network: NetworkSettings
+    passage: PassageSettings
 
 
-def origin_from_arguments(
+def from_arguments(
     rivers: Any, barriers: Any, lakes: Any, outlet: Any, dem: Any, settings: Mapping[str, Any]
-) -> Origin:
+) -> tuple[Origin, PassageSettings]:
     """What the arguments of `Catchment.from_layers` ask for."""
     given: dict[str, Any] = {}
-    values: dict[str, Any] = {"rivers": {}, "barriers": {}, "network": {}}
+    values: dict[str, Any] = {"rivers": {}, "barriers": {}, "network": {}, "passage": {}}
     # Whole sections come first, so that a dotted key wins over its section.
     for key in sorted(settings, key=lambda key: key.count(".")):
         assign(values, key.split("."), settings[key])
@@ -197,7 +199,7 @@ def origin_from_arguments(
     if not isinstance(barriers, list | tuple):
         barriers = [] if barriers is None else [barriers]
     given["barriers"] = [_data(source) for source in barriers]
-    return origin_of(
+    origin = origin_of(
         sections.rivers,
         [BarrierSettings.parse(values["barriers"] | _path(source)) for source in barriers],
         sections.network,
@@ -205,6 +207,7 @@ def origin_from_arguments(
         None if dem is None else RasterSettings.parse({"path": dem}),
         sections.lakes,
     )
+    return origin, sections.passage
 
 
 def river_files(sources: Sequence[Any], given: dict[str, Any]) -> list[dict[str, Any]]:

@@ -7,8 +7,12 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from upriver.common.options import InputPath, Options, one_or_several
 from upriver.common.ranges import Amount
+from upriver.layers import BySpecies
 
 REMOVAL = "removal"
+PLANT_AMOUNTS = ("guidance", "turbine_flow_m3s", "min_flow_m3s", "bypass_flow_m3s")
+PLANT_WORKS = ("turbine", "screen", *PLANT_AMOUNTS)
+"""The keys of a measure from which survival on the way down is estimated."""
 
 
 def _exactly_one(options: Options, *keys: str) -> None:
@@ -39,7 +43,9 @@ MeasureChoices = Annotated[
 ]
 
 
-class MeasureSettings(Options):
+class MeasureSettings(BySpecies):
+    __pydantic_extra__: dict[str, Annotated[float, Field(ge=0, le=1)]]
+
     measure: str = Field(min_length=1)
     """The name of the work, such as fishway. A `removal` opens all three passages."""
     barrier: str | None = None
@@ -51,11 +57,24 @@ class MeasureSettings(Options):
     cost: Amount | None = None
     """In the same unit as the budget."""
     pass_up: float | None = Field(None, ge=0, le=1)
-    """The spawners' passability after the work. Left out, it stays as it is."""
+    """The spawners' passability after the work. Left out, it stays as it is. `pass_up_eel` is for
+    the species called eel alone, and so on."""
     pass_smolt: float | None = Field(None, ge=0, le=1)
     """The smolts' passability after the work. Left out, it stays as it is."""
     pass_kelt: float | None = Field(None, ge=0, le=1)
     """The kelts' passability after the work. Left out, it stays as it is."""
+    turbine: str | None = Field(None, min_length=1)
+    """The plant's kind of turbine after the work."""
+    screen: bool | None = None
+    """Whether a screen then leads fish to a bypass."""
+    guidance: float | None = Field(None, ge=0, le=1)
+    """The share of the fish at the intake that it leads there."""
+    turbine_flow_m3s: float | None = Field(None, ge=0)
+    """The most that the turbines then take in the migration season."""
+    min_flow_m3s: float | None = Field(None, ge=0)
+    """The least that is then spilled."""
+    bypass_flow_m3s: float | None = Field(None, ge=0)
+    """The flow in the bypass after the work."""
     added_habitat_m2: float | None = Field(None, ge=0)
     """Rearing area that the reach gains, at each species' `fry_per_100m2`."""
     added_capacity: float | None = Field(None, ge=0)
@@ -66,7 +85,8 @@ class MeasureSettings(Options):
     @model_validator(mode="after")
     def _does_something(self) -> Self:
         _exactly_one(self, "barrier", "type", "reach")
-        passes = (self.pass_up, self.pass_smolt, self.pass_kelt) != (None, None, None)
+        of_passage = ("pass_up", "pass_smolt", "pass_kelt", *PLANT_WORKS)
+        passes = bool(self.by_species) or any(getattr(self, key) is not None for key in of_passage)
         restores = (self.added_habitat_m2, self.added_capacity) != (None, None)
         if self.reach is not None and (passes or not restores):
             raise ValueError(
@@ -76,7 +96,8 @@ class MeasureSettings(Options):
             raise ValueError("added habitat belongs to a reach, not to a barrier or type")
         if self.reach is None and not passes and self.measure.strip().lower() != REMOVAL:
             raise ValueError(
-                f"'{self.measure}' needs pass_up, pass_smolt or pass_kelt after the work"
+                f"'{self.measure}' needs pass_up, pass_smolt or pass_kelt after the work, or "
+                "a turbine, screen or flow"
             )
         return self
 

@@ -7,9 +7,9 @@ import pandas as pd
 
 from upriver.common.errors import InputError, SettingsError, listing
 from upriver.common.notes import Notes
-from upriver.layers import LayerSettings, TextTable, read_table
+from upriver.layers import LayerSettings, TextTable, read_table, species_column, standard_turbine
 from upriver.network import PASS_COLUMNS
-from upriver.planning.measure_settings import REMOVAL, MeasureSettings
+from upriver.planning.measure_settings import PLANT_AMOUNTS, REMOVAL, MeasureSettings
 from upriver.planning.settings import PlanSettings
 
 _TEXTS = {
@@ -17,8 +17,17 @@ _TEXTS = {
     "barrier": ("barrier", "barrier_id"),
     "type": ("type",),
     "reach": ("reach", "reach_id"),
+    "turbine": ("turbine",),
 }
-_AMOUNTS = ("cost", "cost_min", "cost_max", "added_habitat_m2", "added_capacity", "energy_mwh")
+_AMOUNTS = (
+    "cost",
+    "cost_min",
+    "cost_max",
+    "added_habitat_m2",
+    "added_capacity",
+    "energy_mwh",
+    *PLANT_AMOUNTS,
+)
 
 
 def listed_measures(plan: PlanSettings, notes: Notes) -> pd.DataFrame:
@@ -32,12 +41,16 @@ def listed_measures(plan: PlanSettings, notes: Notes) -> pd.DataFrame:
         )
         entries += _entries(table, notes)
     rows = [_row(entry) | {"origin": origin} for origin, entry in entries]
-    listed = pd.DataFrame(rows, columns=[*_TEXTS, *_AMOUNTS, *PASS_COLUMNS, "origin"], dtype=object)
-    return listed.astype(dict.fromkeys([*_AMOUNTS, *PASS_COLUMNS], float))
+    own = dict.fromkeys(name for _, entry in entries for name in entry.by_species)
+    numbers = [*_AMOUNTS, *PASS_COLUMNS, *own]
+    listed = pd.DataFrame(rows, columns=[*_TEXTS, "screen", *numbers, "origin"], dtype=object)
+    return listed.astype(dict.fromkeys(numbers, float))
 
 
 def _row(entry: MeasureSettings) -> dict[str, Any]:
-    row = dict(entry) | {"measure": entry.measure.strip()}
+    row = dict(entry) | entry.by_species | {"measure": entry.measure.strip()}
+    if entry.turbine:
+        row["turbine"] = standard_turbine(entry.turbine) or ""
     if row["measure"].lower() == REMOVAL:
         row["measure"] = REMOVAL
     if entry.cost:
@@ -47,7 +60,8 @@ def _row(entry: MeasureSettings) -> dict[str, Any]:
 
 def _entries(table: TextTable, notes: Notes) -> Iterator[tuple[str, MeasureSettings]]:
     headings = {key: table.find(*names) for key, names in _TEXTS.items()}
-    headings |= {key: table.find(key) for key in (*_AMOUNTS, *PASS_COLUMNS)}
+    headings |= {key: table.find(key) for key in (*_AMOUNTS, *PASS_COLUMNS, "screen")}
+    headings |= {own.name: h for h in table.frame if (own := species_column(h)) and not own.end}
     if not any(headings[key] for key in ("barrier", "type", "reach")):
         headings["barrier"] = table.find("id")
     if not (headings["measure"] and any(headings[key] for key in ("barrier", "type", "reach"))):
@@ -57,16 +71,19 @@ def _entries(table: TextTable, notes: Notes) -> Iterator[tuple[str, MeasureSetti
         )
     if unread := [column for column in table.frame if column not in headings.values()]:
         notes.info("Measures", f"{table.label}: columns not used: {listing(unread)}.")
-    columns = {
-        key: table.text(heading).to_numpy()
-        if key in _TEXTS
-        else table.numbers(heading, minimum=0, maximum=1 if key in PASS_COLUMNS else None)
-        for key, heading in headings.items()
-        if heading
-    }
+    columns = {key: _cells(table, key, heading) for key, heading in headings.items() if heading}
     for row in range(len(table)):
         values = {key: column[row] for key, column in columns.items() if pd.notna(column[row])}
         yield table.place(row), _entry(values, table.place(row))
+
+
+def _cells(table: TextTable, key: str, heading: str) -> Any:
+    if key in _TEXTS:
+        return table.text(heading).to_numpy()
+    if key == "screen":
+        return table.flags(heading)
+    is_share = key.startswith("pass_") or key == "guidance"
+    return table.numbers(heading, minimum=0, maximum=1 if is_share else None)
 
 
 def _entry(values: dict[str, Any], place: str) -> MeasureSettings:

@@ -1,6 +1,6 @@
 """Everything that could be done on a river, as one table."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,9 +11,10 @@ from upriver.common.arrays import Bools, Ints
 from upriver.common.errors import SettingsError, listing, suggest, unknown_barrier
 from upriver.common.grouping import among
 from upriver.common.notes import Notes
-from upriver.layers import standard_type
-from upriver.network import PASS_COLUMNS, Catchment
-from upriver.planning.measure_settings import REMOVAL, MeasureChoice
+from upriver.layers import species_column, standard_type
+from upriver.network import PASS_COLUMNS, Catchment, known_turbines
+from upriver.planning.measure_passage import passage_columns
+from upriver.planning.measure_settings import PLANT_WORKS, REMOVAL, MeasureChoice
 from upriver.planning.measure_table import listed_measures
 from upriver.planning.settings import PlanSettings
 from upriver.population import Stock
@@ -40,7 +41,8 @@ class Catalogue:
         listed = listed_measures(plan, notes)
         _refuse_repeats(listed)
         listed = _without_unplaced(listed, catchment, notes)
-        works = _barrier_measures(listed, catchment, plan.include_natural, notes)
+        _refuse_unknown_turbines(listed, catchment)
+        works = _barrier_measures(listed, catchment, _kinds(stocks), plan.include_natural, notes)
         restorations = _reach_measures(listed[listed["reach"].notna()], catchment, stocks)
         table = pd.concat([works, restorations], ignore_index=True) if len(restorations) else works
         added = [column for column in restorations if column.startswith("added_")]
@@ -106,6 +108,20 @@ def _refuse_repeats(listed: pd.DataFrame) -> None:
         )
 
 
+def _refuse_unknown_turbines(listed: pd.DataFrame, catchment: Catchment) -> None:
+    known = known_turbines(catchment.passage_settings)
+    for _, entry in listed[~listed["turbine"].fillna("").isin(["", *known])].iterrows():
+        raise SettingsError(
+            f"{entry['origin']}: the turbine '{entry['turbine']}' is not known. Write one of "
+            f"{listing(known, most=12)}, or give its survival under [passage.turbines]."
+        )
+
+
+def _kinds(stocks: Sequence[Stock]) -> dict[str, str]:
+    """Each species' life history, by its name. With no stocks, the measures are for a salmonid."""
+    return {stock.species.name: stock.species.life_history for stock in stocks} or {"": "salmonid"}
+
+
 def _without_unplaced(listed: pd.DataFrame, catchment: Catchment, notes: Notes) -> pd.DataFrame:
     named = listed["barrier"].dropna()
     absent = named[~among(named, catchment.barriers["id"])]
@@ -148,7 +164,11 @@ def reach_rows(catchment: Catchment, ids: Sequence[str | None], origins: Sequenc
 
 
 def _barrier_measures(
-    listed: pd.DataFrame, catchment: Catchment, include_natural: bool, notes: Notes
+    listed: pd.DataFrame,
+    catchment: Catchment,
+    species: Mapping[str, str],
+    include_natural: bool,
+    notes: Notes,
 ) -> pd.DataFrame:
     """Each value comes from the barrier's own entry, the barrier layer or its type, in turn."""
     barriers = catchment.barriers
@@ -161,7 +181,8 @@ def _barrier_measures(
         layer.assign(barrier=np.arange(len(layer)), measure=REMOVAL, asked=allowed),
         _by_type(listed[listed["type"].notna()], barriers, allowed, notes),
     ]
-    columns = ["barrier", "measure", *_OF_REMOVAL, *_PASSES, "asked"]
+    inputs = [*PLANT_WORKS, *filter(species_column, listed)]
+    columns = ["barrier", "measure", *_OF_REMOVAL, *_PASSES, "asked", *inputs]
     table = pd.concat(
         [source.reindex(columns=columns) for source in sources if len(source)]
         or [sources[1].reindex(columns=columns)]
@@ -170,10 +191,7 @@ def _barrier_measures(
     keys = [table["barrier"].to_numpy(), table["measure"].str.lower().to_numpy()]
     table = table.groupby(keys, sort=False).first().reset_index(drop=True)
     rows = table["barrier"].to_numpy(dtype=np.int64)
-    for column in _PASSES:
-        today = barriers[column].to_numpy(dtype=float)[rows]
-        unsaid = np.where(table["measure"] == REMOVAL, 1.0, today)
-        table[column] = np.where(table[column].isna(), unsaid, table[column])
+    table = table.drop(columns=inputs).assign(**passage_columns(table, catchment, species, notes))
     table.insert(0, "barrier_id", pd.array(barriers["id"].to_numpy()[rows], dtype="string"))
     table.insert(1, "reach_id", pd.array([None] * len(rows), dtype="string"))
     return table.assign(barrier=rows, reach=-1, asked=table["asked"].astype(bool))

@@ -14,9 +14,12 @@ def study_of(catchment: Catchment) -> tuple[Study, dict[str, Any]]:
     """The settings that built it, and the data that stood in for files, itself included."""
     origin = catchment.origin
     if origin is None:
-        return Study(), {"catchment": catchment}
+        return Study(passage=catchment.passage_settings), {"catchment": catchment}
     sections = {name: getattr(origin, name) for name in NETWORK_SECTIONS}
-    return Study(**sections), {**origin.given, "catchment": catchment}
+    return Study(**sections, passage=catchment.passage_settings), {
+        **origin.given,
+        "catchment": catchment,
+    }
 
 
 def changed_sections(before: Study, after: Study) -> list[str]:

@@ -21,7 +21,7 @@ from upriver.layers import (
     RiverSettings,
     SiteSettings,
 )
-from upriver.network import NetworkSettings
+from upriver.network import NetworkSettings, PassageSettings
 from upriver.planning import PlanSettings
 from upriver.population import (
     ResidentSettings,
@@ -52,6 +52,7 @@ class Study(Options):
     counts: CountSettings | None = None
     dem: RasterSettings | None = None
     network: NetworkSettings = _default(NetworkSettings)
+    passage: PassageSettings = _default(PassageSettings)
     habitat: HabitatSettings = _default(HabitatSettings)
     species: Annotated[list[SpeciesSettings], one_or_several] = Field(
         default_factory=lambda: [SpeciesSettings()], min_length=1

@@ -18,6 +18,7 @@ from upriver.common.words import counted
 from upriver.layers import (
     BARRIERS,
     RIVERS,
+    UNKNOWN_TURBINE,
     Layer,
     LayerSettings,
     Purpose,
@@ -28,6 +29,7 @@ from upriver.layers import (
     read_lakes,
     read_rivers,
 )
+from upriver.network import in_turbine
 from upriver.population import OTHER_RETURN_RATE, PRESETS, SpeciesSettings
 from upriver.study.settings import STUDY_FORMAT, Study
 from upriver.study.study_file import study_text
@@ -40,6 +42,11 @@ _LIFE_HISTORY = (
 _OTHER_FILES = {"lakes": "lakes.gpkg", "sites": "catches.xlsx", "counts": "counts.csv"}
 _HINTS: dict[str, dict[str, Any]] = {
     "network": {"outlets": [[500000.0, 7000000.0]]},
+    "passage": {
+        "estimate": True,
+        "curves": {"salmon": {"drop_m": [0.3, 1.0, 2.5], "pass_up": [0.9, [0.4, 0.9], 0]}},
+        "turbines": {"kaplan": {"smolt": [0.85, 0.95]}},
+    },
     "habitat": {"unclassified_share": 0.5, "min_width_m": 1.0},
     "plan": {"objective": "smolts", "budget": 3},
     "uncertainty": {"draws": 1000},
@@ -90,7 +97,9 @@ def _lines(study: Study, rivers: Layer, barriers: list[Layer], path: Path) -> li
         study.barriers, barriers, _entries(values, "barriers"), strict=True
     ):
         lines += ["", _header("barriers", len(barriers))]
-        lines += _layer_lines(settings, written, layer, BARRIERS) + _type_lines(written, layer)
+        lines += _layer_lines(settings, written, layer, BARRIERS) + _type_lines(
+            written, layer, study
+        )
     if not barriers:
         lines += ["", "#[barriers]", hint("path", "barriers.csv")]
     for name, example in _OTHER_FILES.items():
@@ -155,7 +164,7 @@ def _column_lines(settings: LayerSettings, layer: Layer, purpose: Purpose) -> li
     return lines
 
 
-def _type_lines(written: Mapping[str, Any], layer: Layer) -> list[str]:
+def _type_lines(written: Mapping[str, Any], layer: Layer, study: Study) -> list[str]:
     """A section for each type or grade that the user set, or that rests on an assumption."""
     given, defaults = written.get("types", {}), layer.schema.defaults
     lines = []
@@ -163,10 +172,13 @@ def _type_lines(written: Mapping[str, Any], layer: Layer) -> list[str]:
         own = given.get(label, {})
         lines += ["", f"[barriers.types.{toml_key(label)}]"]
         lines += [setting(key, value) for key, value in own.items()]
-        if assumed := {k: v for k, v in defaults.get(label, {}).items() if k not in own}:
-            lines += comment("ASSUMED, not measured, where a barrier has no value of its own:")
+        assumed = {k: v for k, v in defaults.get(label, {}).items() if k not in own}
+        if "pass_kelt" in assumed and study.passage.estimate:
+            assumed["pass_kelt"] = in_turbine(UNKNOWN_TURBINE, "kelt", study.passage)[0]
+        if assumed:
+            lines += comment("ASSUMED, not measured, where no value, drop or turbine is given:")
             lines += [hint(key, as_setting(value)) for key, value in assumed.items()]
-            lines += comment("Also takes pass_smolt, pass_kelt, cost and natural.")
+            lines += comment("Also takes pass_smolt, pass_kelt, pass_up_eel, cost and natural.")
     return lines
 
 

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from upriver.analyses.modelled import ModelledRiver
+from upriver.analyses.passages import met_by_species, own_passabilities
 from upriver.analyses.residents import with_residents
 from upriver.analyses.stocks import build_stocks
 from upriver.analyses.survey import Surveyed, place_survey
@@ -19,7 +20,7 @@ from upriver.common.options import Options
 from upriver.common.progress import stage
 from upriver.habitat import assess_habitat
 from upriver.layers import Layer, Raster, RasterSettings, open_raster
-from upriver.network import GIVEN_LAYERS, Catchment, read_catchment
+from upriver.network import GIVEN_LAYERS, Catchment, Passage, read_catchment
 from upriver.population import RiverState
 from upriver.study.settings import Study
 
@@ -61,9 +62,12 @@ class Workspace:
     def catchment(
         self, study: Study, given: Mapping[str, Any], extra_barriers: Layer | None = None
     ) -> Catchment:
-        """`given` holds data in place of files; `extra_barriers` are placed besides the study's."""
+        """With the passabilities of the study's species.
+
+        `given` holds data in place of files; `extra_barriers` are placed besides the study's.
+        """
         if isinstance(ready := given.get("catchment"), Catchment):
-            return ready
+            return self.met(ready, study)
         if study.rivers.path is None and "rivers" not in given:
             raise SettingsError('The study names no rivers. Add path = "..." under [rivers].')
         layers = {name: given[name] for name in GIVEN_LAYERS if name in given}
@@ -80,13 +84,19 @@ class Workspace:
             )
 
         key = (sections, layers, study.lakes, study.dem, extra_barriers)
-        return self._memo.get("catchment", key, build)
+        return self.met(self._memo.get("catchment", key, build), study)
+
+    def met(self, catchment: Catchment, study: Study) -> Catchment:
+        """As the study's species meet its barriers."""
+        key = (Same(catchment), [(one.label, one.fish) for one in study.species], study.passage)
+        meet = partial(met_by_species, catchment, study.species, study.passage)
+        return self._memo.get("passabilities", key, meet)
 
     def prepare(
         self, study: Study, given: Mapping[str, Any], catchment: Catchment | None = None
     ) -> Prepared:
-        """Read and build all that the analyses need. A ready `catchment` is used as it is."""
-        built = self.catchment(study, given) if catchment is None else catchment
+        """Read and build all that the analyses need. A ready `catchment` is not built again."""
+        built = self.catchment(study, given) if catchment is None else self.met(catchment, study)
         with stage("Assessing the habitat"):
             needs = [one.habitat_needs() for one in study.species]
             key = (Same(built.river), Same(built.reaches), study.habitat, study.dem, needs)
@@ -120,12 +130,14 @@ def _stock(
 ) -> Prepared:
     """Put the species in the river, with any capacities from a survey and any residents."""
     notes = Notes.of([catchment.notes, habitat_notes])
+    own = own_passabilities(catchment)
     state = RiverState.of(
         catchment.river,
         build_stocks(study.species, study.stocking, catchment, habitat, notes),
         catchment.passability,
         habitat_m2=habitat["habitat_m2"].fillna(0.0).to_numpy(dtype=float),
         objective=study.plan.objective,
+        passages=[Passage.from_table(table) for table in own],
     )
     modelled = ModelledRiver(
         catchment,
@@ -135,6 +147,7 @@ def _stock(
         study.species,
         study.stocking,
         study.residents,
+        passabilities=own,
     )
     survey = place_survey(modelled, study.sites, sites, study.survey, notes)
     if survey:

@@ -8,6 +8,7 @@ from upriver.common.notes import Notes
 from upriver.layers import recognition
 from upriver.layers.barriers.judging import Belief, Candidate, Fit, candidates, said_by
 from upriver.layers.barriers.words import BLANK, MEANINGS
+from upriver.layers.by_species import species_column
 from upriver.layers.formats import TextTable, coordinates, key
 from upriver.layers.purpose import Purpose, Schema, names
 from upriver.layers.settings import BarrierSettings
@@ -76,13 +77,16 @@ def find_columns(
     columns = Columns({})
     # Our own name is no reason to read "status" as one, if it holds grades.
     chosen = dict.fromkeys(SEVERAL, "") | settings.columns
+    own = {name: one for name in chosen if (one := species_column(name)) and one.end != "_from"}
+    purpose = replace(purpose, columns={**purpose.columns, **dict.fromkeys(own, ())})
     for role, heading in recognition.find_columns(table, chosen, purpose, schema).items():
-        columns.add(role, heading)
+        columns.add(own[role].name + own[role].end if role in own else role, heading)
     for role in SEVERAL:
         if role not in settings.columns:
             for heading in filter(None, map(table.find, names(schema.columns.get(role, ())))):
                 columns.add(role, heading)
     settled = _apply_settings(columns, table, settings, schema, notes)
+    _add_species(columns, table, {one.name for one in own.values()} - set(columns.main))
     coded = recognition.coded_columns(table, schema)
     blocked = [table.find(ours) for ours, theirs in schema.columns.items() if not theirs]
     agency = {table.find(name) for group in schema.columns.values() for name in names(group)}
@@ -91,6 +95,7 @@ def find_columns(
         heading
         for heading in table.frame
         if heading not in passed_over
+        and not species_column(heading)
         and key(heading) not in map(key, coordinates.HEADINGS)
         and not (is_result(table) and _OF_RESULTS.fullmatch(heading))
     ]
@@ -102,11 +107,22 @@ def find_columns(
     return columns
 
 
+def _add_species(columns: Columns, table: TextTable, ignored: set[str]) -> None:
+    """Headings such as pass_up_eel, unless the settings have given them another meaning."""
+    for heading in table.frame:
+        one = species_column(heading)
+        if one and one.end != "_from" and one.name not in ignored and heading not in columns.chosen:
+            if (ours := one.name + one.end) not in columns.main:
+                columns.add(ours, heading)
+            elif key(columns.main[ours]) == key(heading):
+                table.find(heading)  # It refuses two different columns of one name.
+
+
 def _apply_settings(
     columns: Columns, table: TextTable, settings: BarrierSettings, schema: Schema, notes: Notes
 ) -> set[str]:
     """Returns those of our columns that the user has settled."""
-    columns.chosen = {columns.main[ours] for ours, theirs in settings.columns.items() if theirs}
+    columns.chosen = {str(table.find(theirs)) for theirs in settings.columns.values() if theirs}
     settled = {
         ours for ours, theirs in settings.columns.items() if ours not in SEVERAL or not theirs
     }

@@ -14,6 +14,7 @@ from upriver.common.notes import Notes
 from upriver.layers.barriers.structure import STRUCTURE_NUMBERS, STRUCTURE_WORDS
 from upriver.layers.barriers.table import BarrierTable
 from upriver.layers.barriers.words import MEANINGS, Words, mapped, meanings_in
+from upriver.layers.by_species import species_column
 from upriver.layers.formats import NO_VALUE, TEXT, TextTable, coordinates, key, read_table
 from upriver.layers.layer import Layer
 from upriver.layers.quantities import Quantities
@@ -42,7 +43,7 @@ class Corrections:
         """Adds the barriers that the corrections add, and changes the file's own columns."""
         table = _read(path, source.notes)
         frame = table.frame
-        ours = mapped(frame["column"], {name: _OURS.get(key(name)) for name in frame["column"]})
+        ours = mapped(frame["column"], {name: _our_name(name) for name in frame["column"]})
         theirs = {name: source.table.find(name) for name in frame["column"][ours.isna()].unique()}
         frame = frame.assign(column=ours.fillna(mapped(frame["column"], theirs)))
         adds = (ours == "status") & (frame["value"].str.lower() == ADDED)
@@ -108,7 +109,7 @@ class Corrections:
         part = self._of(name)
         rows = part.frame["row"].to_numpy()
         value = part.text("value").set_axis(rows)
-        if name not in _OURS.values():
+        if _our_name(name) != name:
             _write(source, name, value)
         elif name in _TEXT:
             source.correct(name, value.fillna("unknown"))
@@ -118,6 +119,11 @@ class Corrections:
             for ours, numbers in _numbers(name, part, source.notes).items():
                 text = pd.Series([repr(number) for number in numbers.tolist()], index=rows)
                 source.correct(ours, text)
+
+
+def _our_name(column: str) -> str | None:
+    own = species_column(column)
+    return own.name if own and not own.end else _OURS.get(key(column))
 
 
 def _read(path: Path, notes: Notes) -> TextTable:

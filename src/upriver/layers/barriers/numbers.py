@@ -60,7 +60,7 @@ class OwnNumbers:
 
     def _overruled(self, ours: str) -> Bools:
         name = ours.removesuffix("_min").removesuffix("_max")
-        if name not in ("pass_up", "pass_smolt", "pass_kelt", "cost", *STRUCTURE_NUMBERS):
+        if not name.startswith("pass_") and name not in ("cost", *STRUCTURE_NUMBERS):
             return np.zeros(len(self._source.ids), dtype=bool)
         rows = self._source.corrected(name).notna()
         if name == "pass_up":

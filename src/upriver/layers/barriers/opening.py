@@ -124,6 +124,7 @@ def _reasons(source: BarrierTable, settings: BarrierSettings, asker: Asker) -> p
     )
     exclude = [now.get(name, name) for name in named] + source.ids[given.isin(is_given)].tolist()
     reasons = reasons_to_omit(source, source.ids, settings.model_copy(update={"exclude": exclude}))
+    reasons = reasons.mask((reasons == "") & status.is_row_of_totals(source), "a row of totals")
     corrected = source.corrected("status").replace("unknown", None)
     is_corrected = corrected.notna() & (reasons != EXCLUDED)
     kept = status.undecided_by_where(source, reasons.mask(is_corrected, ""), settings.where, asker)

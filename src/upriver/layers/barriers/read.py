@@ -12,6 +12,7 @@ from upriver.layers.barriers.kinds import Kinds, is_set, written_and_standard
 from upriver.layers.barriers.numbers import OwnNumbers
 from upriver.layers.barriers.opening import PASSABILITIES, open_barriers
 from upriver.layers.barriers.questions import Asker
+from upriver.layers.barriers.species import own_by_species
 from upriver.layers.barriers.structure import STRUCTURE_NUMBERS, structure_words
 from upriver.layers.barriers.table import ROW_ID, BarrierTable
 from upriver.layers.barriers.values import BarrierValues
@@ -49,9 +50,11 @@ def barriers_from(opened: BarrierTable, settings: BarrierSettings, *, near: Laye
     clean: dict[str, Any] = {"name": source.text("name").fillna(""), "type": values.type}
     for name, ranges in own.items():
         clean |= values.fill(name, ranges).columns(name)
-    clean |= {"assumed": values.assumed | earlier.marked, "pass_up_from": values.pass_up_from}
+    clean["assumed"] = values.assumed | earlier.marked
+    clean |= {f"{name}_from": values.origins[name] for name in PASSABILITIES}
     clean |= {"natural": values.natural()} | numbers.plain(*STRUCTURE_NUMBERS)
     clean |= structure_words(source, kinds)
+    clean |= own_by_species(source, numbers, values, settings.types)
     if source.has("river"):
         clean["river"] = source.text("river")
     if source.has("reach_id") or settings.pin:
@@ -100,7 +103,7 @@ def _leave_out_bridges(source: BarrierTable, settings: BarrierSettings, near: La
         return
     grade = written_and_standard(source, "grade")[1]
     bridges &= (grade.isna() | (grade == "passable")) & ~is_set(written, settings.types)
-    for name in (*PASSABILITIES, "pass_up_min"):
+    for name in (*PASSABILITIES, "pass_up_min", *source.species_columns()):
         bridges &= ~source.text(name).str.contains("[0-9]")
     asker = Asker(source, near)
     for heading in source.found.of("type"):

@@ -2,7 +2,8 @@
 
 A schema is for what a column's heading and values cannot show, such as numbered codes and units.
 The columns that it does not name are judged like any others. Codes may set the type, the grade,
-`pass_up`, `eel_pass` and `guided`, for a screen or chute that leads fish past the turbines.
+`pass_up`, `eel_pass`, `graded_for_juveniles` and `guided`, for a screen or chute that leads fish
+past the turbines.
 """
 
 from upriver.layers.formats import NO, YES
@@ -62,7 +63,7 @@ BARRIER_SCHEMAS = (
             "drop_m": "outlet_drop",
             "use": "dam_use",
         },
-        always={"type": "culvert"},
+        always={"type": "culvert", "graded_for_juveniles": True},
         codes=(
             Code("crossing_feature_type", ("DAM",), {"type": "dam"}),
             Code("crossing_feature_type", ("WEIR",), {"type": "weir"}),

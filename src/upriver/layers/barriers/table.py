@@ -7,7 +7,8 @@ import pyarrow as pa
 
 from upriver.layers.barriers.columns import Columns
 from upriver.layers.barriers.words import Words
-from upriver.layers.formats import TEXT
+from upriver.layers.by_species import species_column
+from upriver.layers.formats import TEXT, key
 from upriver.layers.source import Source
 
 ROW_ID = "row id"
@@ -45,6 +46,17 @@ class BarrierTable(Source):
 
     def has(self, ours: str) -> bool:
         return ours in self.columns or f"corrected {ours}" in self.coded
+
+    def species_columns(self) -> list[str]:
+        """The passabilities that the file or a correction gives for one species, by our names."""
+        names = [*self.columns, *(name.removeprefix("corrected ") for name in self.coded)]
+        return list(dict.fromkeys(own.name for own in map(species_column, names) if own))
+
+    def origin_heading(self, ours: str) -> str | None:
+        """That of the column in which an earlier run said where these values came from."""
+        if ours == "pass_up":
+            return self.table.find("pass_up_from")
+        return next((h for h in self.table.frame if key(h) == key(f"{ours}_from")), None)
 
     def nothing(self) -> pd.Series:
         return pd.Series(pa.nulls(len(self.ids), pa.large_string()), dtype=TEXT)

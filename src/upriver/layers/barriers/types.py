@@ -30,6 +30,8 @@ PASS_UP_BY_GRADE = {
     "partial": _between(0.1, 0.5, 0.9),
     "impassable": Range.exactly(0.0, probability=True),
 }
+FOR_JUVENILES = "barrier to juveniles"
+"""The grade of a culvert that failed a test for young fish. It is impassable until estimated."""
 PAST_TURBINES = {"pass_smolt": _between(0.5, 0.8, 0.95), "pass_kelt": _between(0.25, 0.6, 0.9)}
 GUIDED = "hydropower with a screen or chute"
 GUIDED_PAST_TURBINES = {

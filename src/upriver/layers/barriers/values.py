@@ -11,6 +11,7 @@ from upriver.common.arrays import Bools
 from upriver.common.errors import listing
 from upriver.layers.barriers import types as standard
 from upriver.layers.barriers.kinds import Kinds
+from upriver.layers.barriers.origins import ASSUMED, NO_TURBINES
 from upriver.layers.barriers.table import BarrierTable
 from upriver.layers.barriers.words import label, mapped
 from upriver.layers.formats import TEXT
@@ -23,7 +24,7 @@ STUDY = "the study file"
 NOT_MEASURED = "Upriver's default; not measured"
 EARLIER = "an earlier run"
 REMARKS = {
-    NOT_MEASURED: ", assumed",
+    NOT_MEASURED: ASSUMED,
     STUDY: ", from the study file",
     "an earlier run's study file": ", from the study file",
 }
@@ -64,13 +65,9 @@ class BarrierValues:
         self.source, self.kinds, self.types, self._earlier = source, kinds, types, earlier
         self.assumed = np.zeros(len(source.ids), dtype=bool)
         self.defaults: Defaults = {}
-        self._origins = np.where(source.corrected("pass_up").notna(), "correction", "table")
-        self._origins = self._origins.astype(object)
+        self.origins: dict[str, pd.Series] = {}
+        """Of each column that has been filled."""
         self._warn_of_unknown_labels()
-
-    @property
-    def pass_up_from(self) -> pd.Series:
-        return pd.Series(self._origins, dtype=TEXT)
 
     @property
     def type(self) -> pd.Series:
@@ -79,17 +76,18 @@ class BarrierValues:
         return self.kinds.written_type.fillna("other").mask(known, self.kinds.type)
 
     def fill(self, name: str, own: Ranges) -> Ranges:
-        """`own` with its blanks filled. Only a cost can stay blank."""
+        """`own` with its blanks filled. Only a cost, or one species' value, can stay blank."""
         parts = np.array([own.low, own.best, own.high])
         assumed = np.zeros_like(self.assumed)
+        is_corrected = self.source.corrected(name).notna()
+        origins = np.where(is_corrected, "correction", "table").astype(object)
         for rule in self._rules(name):
             rows = rule.rows & np.isnan(parts[1])
             if rows.any():
                 parts[:, rows] = [[rule.value.low], [rule.value.best], [rule.value.high]]
                 assumed |= rows & rule.assumed
                 self._record(name, rule, rows)
-                if name == "pass_up":
-                    self._origins[rows] = str(rule)
+                origins[rows] = str(rule)
             elif rule.origin == STUDY and rule.rows.any():
                 self.source.notes.info(
                     "Barriers",
@@ -105,6 +103,7 @@ class BarrierValues:
                 "column, or under [barriers.types] in the study file.",
             )
         self.assumed |= assumed
+        self.origins[name] = pd.Series(origins, dtype=TEXT)
         return Ranges(*parts)
 
     def natural(self) -> Bools:
@@ -120,13 +119,15 @@ class BarrierValues:
             grades = grades.mask(grades.isna() & rule.rows, rule.group.removeprefix("grade "))
         yield from self._set_in_study(name, "grade", self.kinds.written_grade, grades)
         if name == "pass_up":
+            closed, group = standard.PASS_UP_BY_GRADE["impassable"], standard.FOR_JUVENILES
+            yield Rule(self._closed_to_juveniles(), closed, f"grade {group}", self.source.label)
             for grade, value in standard.PASS_UP_BY_GRADE.items():
                 origin = NOT_MEASURED if value.uncertain else self.source.label
                 yield Rule(_is(self.kinds.grade, grade), value, f"grade {grade}", origin)
         yield from (rule for rule in earlier if rule.group.startswith("grade "))
         yield from self._set_in_study(name, "type", self.kinds.written_type, self.kinds.type)
         everything = np.ones_like(self.assumed)
-        if (default := getattr(self.types.get(_ALL), name, None)) is not None:
+        if (default := self._given(name).get(_ALL)) is not None:
             yield Rule(everything, default, "other barriers", STUDY)
         yield from (self._if_type_unchanged(rule) for rule in earlier)
         if name == "pass_up":
@@ -138,7 +139,17 @@ class BarrierValues:
             value = standard.GUIDED_PAST_TURBINES[name]
             yield Rule(guided, value, standard.GUIDED, NOT_MEASURED)
             yield Rule(turbines, standard.PAST_TURBINES[name], "type hydropower", NOT_MEASURED)
-            yield Rule(everything, standard.OPEN, "other barriers", "")
+            yield Rule(everything, standard.OPEN, NO_TURBINES, "")
+
+    def _closed_to_juveniles(self) -> Bools:
+        graded = np.asarray(self.source.coded.get("graded_for_juveniles", False), dtype=bool)
+        graded = graded & self.source.corrected("grade").isna().to_numpy()
+        return graded & _is(self.kinds.type, "culvert") & _is(self.kinds.grade, "impassable")
+
+    def _given(self, name: str) -> dict[str, Any]:
+        """The study file's values, by type or grade."""
+        given = {kind: (dict(one) | one.by_species).get(name) for kind, one in self.types.items()}
+        return {kind: value for kind, value in given.items() if value is not None}
 
     def _if_type_unchanged(self, rule: Rule) -> Rule:
         kind = rule.group.removeprefix("type ")
@@ -150,9 +161,7 @@ class BarrierValues:
     def _set_in_study(
         self, name: str, word: str, written: pd.Series, standardised: pd.Series
     ) -> Iterator[Rule]:
-        given = {kind: getattr(values, name) for kind, values in self.types.items()}
-        given = {kind: value for kind, value in given.items() if value is not None}
-        if not given:
+        if not (given := self._given(name)):
             return
         labels = mapped(written, {text: label(text) for text in written.dropna().unique()})
         for column in (written, standardised.mask(labels == standardised)):

@@ -43,6 +43,7 @@ class BarrierList:
         cls, layers: Sequence[Layer], snaps_m: Sequence[float], crs: object, ledger: Ledger
     ) -> "BarrierList":
         types = _COLUMNS | dict.fromkeys(_RANGED, "float64")
+        types |= {f"{name}_from": "str" for name in PASS_COLUMNS}
         empty = pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in types.items()})
         tables = [pd.DataFrame(x.table.drop(columns="geometry", errors="ignore")) for x in layers]
         table = pd.concat([t for t in tables if len(t)] or [empty], ignore_index=True)
@@ -73,7 +74,13 @@ class BarrierList:
         """With just these of its columns, for a stage that must not depend on the others."""
         table = self.table[[name for name in columns if name in self.table]]
         unknown = np.zeros(len(self), dtype=bool)
-        return replace(self, table=table, attributes=pd.DataFrame(), assessed=unknown)
+        return replace(
+            self,
+            table=table,
+            attributes=pd.DataFrame(),
+            assessed=unknown,
+            headings_read=frozenset(),
+        )
 
     def text(self, column: str) -> pd.Series:
         """A column of text, blank where it is missing."""

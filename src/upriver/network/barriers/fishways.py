@@ -7,7 +7,7 @@ import pandas as pd
 
 from upriver.common.arrays import Bools, Ints
 from upriver.common.tree import END
-from upriver.layers import PASS_UP_BY_GRADE, PASS_UP_BY_TYPE
+from upriver.layers import ASSUMED, PASS_UP_BY_GRADE, PASS_UP_BY_TYPE
 from upriver.network.ledger import Ledger
 from upriver.network.river import River
 
@@ -53,6 +53,7 @@ def with_drawn_fishways(
         return barriers
     barriers = barriers.copy()
     barriers.loc[raised, _UP] = [usual.low, usual.best, usual.high]
+    barriers.loc[raised, "pass_up_from"] = f"grade fishway: {usual.best:g}{ASSUMED}"
     ledger.tell(
         f"Barriers with a drawn fishway and no pass_up are assumed to let {usual.best:.0%} of "
         "spawners up, whatever their type ({count}): {ids}. Give a pass_up for each.",

@@ -9,7 +9,7 @@ import shapely
 from upriver.common.arrays import Floats, Ints
 from upriver.common.errors import SettingsError
 from upriver.common.grouping import least, marked, ranges
-from upriver.layers import Raster
+from upriver.layers import NO_TURBINES, Raster
 from upriver.network.barriers.barrier_list import BarrierList, distinct
 from upriver.network.flow import Links, end_heights, plausible
 from upriver.network.ledger import ADDED, Ledger
@@ -64,9 +64,11 @@ def with_gradient_barriers(
         for column in PASS_COLUMNS
         for end in ("", "_min", "_max")
     }
+    origins = {f"{column}_from": f"{NO_TURBINES}: 1" for column in PASS_COLUMNS}
+    origins["pass_up_from"] = "steeper than network.gradient_limit: 0"
     ids = "steep_" + pd.Series(lines.ids(steep.line))
     added = pd.DataFrame(
-        {"id": ids, "type": "gradient", "assumed": True, "natural": True, **chances}
+        {"id": ids, "type": "gradient", "assumed": True, "natural": True, **chances, **origins}
     )
     table = pd.concat([barriers.table, added] if len(barriers) else [added], ignore_index=True)
     table = table.reindex(columns=barriers.table.columns)

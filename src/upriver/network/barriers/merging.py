@@ -9,7 +9,7 @@ from upriver.common.arrays import Bools, Floats, Ints
 from upriver.common.errors import listing
 from upriver.common.grouping import least
 from upriver.common.questions import Question
-from upriver.layers import STRUCTURE_COLUMNS
+from upriver.layers import STRUCTURE_COLUMNS, species_column
 from upriver.network.barriers.asking import TOPIC
 from upriver.network.barriers.barrier_list import BarrierList, points_within
 from upriver.network.ledger import MERGED, Ledger
@@ -170,7 +170,9 @@ def _pair_off(barriers: BarrierList, first: Ints, second: Ints, order: Ints, bes
 
 def _filled(barriers: BarrierList, kept: Ints, duplicate: Ints) -> BarrierList:
     table = barriers.table.copy()
-    for columns in _FILLED:
+    names = [name for name in table if (own := species_column(name)) and not own.end]
+    by_species = [tuple(name + end for end in ("", "_min", "_max", "_from")) for name in names]
+    for columns in (*_FILLED, *by_species):
         if columns[0] in table:
             known = (barriers.text(columns[0]) != "").to_numpy()
             fill = ~known[kept] & known[duplicate]

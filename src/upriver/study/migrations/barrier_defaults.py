@@ -6,4 +6,6 @@ from upriver.common.notes import Notes
 
 
 def keep_barrier_defaults(values: dict[str, Any], notes: Notes) -> None:
-    pass
+    """Heights, turbines and flows then change nothing, and kelts keep their earlier default."""
+    if isinstance(section := values.setdefault("passage", {}), dict):
+        section.setdefault("estimate", False)
