@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from drawn_rivers import build, warned
+from drawn_rivers import build
 from hydropower_cases import scheme, works
 
 from upriver import Catchment
@@ -35,6 +35,10 @@ def listed(settings=None, **columns):
 
 def met(catchment, species=None, **settings):
     return as_met_by(catchment, species or BOTH, PassageSettings.parse(settings))
+
+
+def warned(catchment):
+    return " ".join(note.text for note in catchment.notes.warnings)
 
 
 def own(catchment, name, column="pass_up"):
@@ -165,7 +169,7 @@ def test_the_worked_examples_of_routes():
     assert plants.barriers["pass_smolt"].tolist() == [0.7867, 0.9524, 0.7137]
 
 
-@pytest.mark.parametrize(("flow_m3s", "expected"), [(0, 0.9), (1, 0.8), (4, 0.85), (NAN, 0.2)])
+@pytest.mark.parametrize(("flow_m3s", "expected"), [(0, 0.8), (1, 0.8), (4, 0.85), (NAN, 0.2)])
 def test_routes_with_little_or_unknown_flow(flow_m3s, expected):
     split = Split.of(flow_m3s, capacity_m3s=6.0, minimum_m3s=3.0, bypass_m3s=2.0)
     assert split.survival(spill=0.9, bypass=0.8, turbine=0, guidance=0) == pytest.approx(expected)

@@ -9,6 +9,7 @@ import pandas as pd
 from upriver.common.arrays import Floats, Ints
 from upriver.common.ranges import Range
 from upriver.network import Catchment, River
+from upriver.planning import Ponds
 from upriver.population import (
     ResidentSettings,
     RiverState,
@@ -48,6 +49,8 @@ class ModelledRiver:
     passabilities: Sequence[pd.DataFrame] = ()
     """For each stock, the barriers' table with the passabilities, ranges and origins that are its
     own. None is given where all stocks take the shared ones."""
+    ponds: Ponds | None = None
+    """The river that dams drown. `habitat` and the state are without it."""
 
     def barriers_for(self, number: int) -> pd.DataFrame:
         """The table of barriers as one of the stocks meets them."""

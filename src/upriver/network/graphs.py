@@ -15,6 +15,7 @@ from upriver.network.data import CatchmentData
 from upriver.network.edges import Edges
 from upriver.network.graph_edits import Edits, Record, with_original
 from upriver.network.ledger import TOPIC, Ledger
+from upriver.network.passability import only_marked
 from upriver.network.passage import PASS_COLUMNS
 from upriver.network.sections import SEA
 from upriver.network.settings import NetworkSettings
@@ -122,10 +123,10 @@ def _diversion_settings(reaches: list[Record]) -> NetworkSettings:
 
 
 def _barrier_layer(records: list[Record]) -> Layer:
-    """The reader takes every value that it is given as known, so the marks are put back."""
+    """The reader knows an assumed value by its origin, so marks without one are put back."""
     table = pd.DataFrame(records)
-    was_assumed = table.pop("assumed").to_numpy(dtype=bool)
-    layer = read_barriers(BarrierSettings(), table)
+    was_assumed = only_marked(table)
+    layer = read_barriers(BarrierSettings(), table.drop(columns="assumed"))
     if len(layer.omitted):
         return layer
     return replace(layer, table=layer.table.assign(assumed=layer.table["assumed"] | was_assumed))

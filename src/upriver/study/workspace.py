@@ -21,6 +21,7 @@ from upriver.common.progress import stage
 from upriver.habitat import assess_habitat
 from upriver.layers import Layer, Raster, RasterSettings, open_raster
 from upriver.network import GIVEN_LAYERS, Catchment, Passage, read_catchment
+from upriver.planning import find_ponds
 from upriver.population import RiverState
 from upriver.study.settings import Study
 
@@ -102,7 +103,8 @@ class Workspace:
             key = (Same(built.river), Same(built.reaches), study.habitat, study.dem, needs)
             habitat = self._memo.get("habitat", key, partial(_assess, built, study))
         sites = given.get("sites")
-        of_fish = (study.species, study.stocking, study.residents, study.plan.objective)
+        of_plan = (study.plan.objective, study.plan.estimate_ponds)
+        of_fish = (study.species, study.stocking, study.residents, of_plan)
         key_of_fish = (Same(built), Same(habitat), of_fish, study.sites, study.survey, sites)
         return self._memo.get("stocks", key_of_fish, partial(_stock, built, *habitat, study, sites))
 
@@ -130,6 +132,9 @@ def _stock(
 ) -> Prepared:
     """Put the species in the river, with any capacities from a survey and any residents."""
     notes = Notes.of([catchment.notes, habitat_notes])
+    unclassified = study.habitat.unclassified.best
+    ponds = find_ponds(catchment, habitat, unclassified, study.species, study.plan, notes)
+    habitat = ponds.drown(habitat) if ponds else habitat
     own = own_passabilities(catchment)
     state = RiverState.of(
         catchment.river,
@@ -148,6 +153,7 @@ def _stock(
         study.stocking,
         study.residents,
         passabilities=own,
+        ponds=ponds,
     )
     survey = place_survey(modelled, study.sites, sites, study.survey, notes)
     if survey:

@@ -83,14 +83,14 @@ class Estimate:
     def of(
         cls, values: Floats, words: np.ndarray, plain: Bools, grounds: list[Ground]
     ) -> "Estimate":
-        """`words` say what each value comes from. One with no range is not marked as assumed."""
+        """`words` say what each value comes from. With no `grounds`, nothing was assumed."""
         values = values.round(4)
         keys = pd.DataFrame(values.T).assign(words=words, plain=plain)
         places = keys.groupby(list(keys), sort=False, dropna=False).ngroup().to_numpy()
         origins = [
             f"{text}: {best:g}"
             + ("" if is_plain else f" ({low:g} to {high:g})")
-            + (ASSUMED if low < high else "")
+            + (ASSUMED if grounds and (low < high or not is_plain) else "")
             for low, best, high, text, is_plain in keys.drop_duplicates().itertuples(index=False)
         ]
         return cls(Chances(values, np.array(origins, dtype=object)[places]), plain, grounds)
@@ -151,7 +151,7 @@ def is_assumed(barriers: pd.DataFrame, column: str) -> Bools:
 
 def only_marked(barriers: pd.DataFrame) -> Bools:
     """The barriers that are marked as assumed, though no origin says in what."""
-    names = [name.removesuffix("_from") for name in barriers if name.endswith("_from")]
+    names = [name.removesuffix("_from") for name in barriers if str(name).endswith("_from")]
     told = np.any([is_assumed(barriers, name) for name in names], axis=0)
     return barriers["assumed"].to_numpy(dtype=bool) & ~told
 
