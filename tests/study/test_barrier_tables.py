@@ -90,7 +90,7 @@ def test_a_guess_stays_a_guess_when_the_results_are_read_again(rivers, tmp_path)
         pass_up=[None, None, 0.3, None, None],
         grade=[None, None, None, "passable", None],
     )
-    settings = QUICK | {"barriers.types.ford.pass_up": [0.6, 0.7]}
+    settings = QUICK | {"barriers.types.ford.pass_up": [0.6, 0.7], "passage.estimate": False}
     first = upriver.run(rivers, barriers=frame, settings=settings)
     first.save(out := tmp_path / "results")
     columns = [*PASSAGE, "assumed", "pass_up_from"]
