@@ -16,6 +16,7 @@ from upriver.analyses.equilibrium import (
     overview_chapter,
     roles,
 )
+from upriver.analyses.measure_details import measure_details, scenario_details
 from upriver.analyses.modelled import ModelledRiver
 from upriver.analyses.outcome import Outcome
 from upriver.analyses.portfolio import (
@@ -98,6 +99,7 @@ def run_study(request: Request, workspace: Workspace | None = None) -> Findings:
             kept(extinction_risk, modelled, after, study.viability, seed=seed),
             kept(uncertainty, modelled, ranked, after, draws, study.plan),
             Outcome(summary={"after_measures": after.label} if after else {}),
+            kept(measure_details, modelled, ranked, chosen),
         ]
         questions = _questions(request, fitted, outcomes, ranked, searched)
     proven = with_proof(chosen, questions.rows("questions"))
@@ -141,7 +143,12 @@ def compare_study(request: Request, workspace: Workspace | None = None) -> Findi
         variants = Variants(request, prepared.modelled, workspace)
         today, variant_of = fitted.variant(variants.today), fitted.variants(variants.of)
         known = Notes.of(outcome.notes for outcome in outcomes)
-        outcomes.append(comparison(today, study.scenarios, variant_of, known=known))
+        compared = comparison(today, study.scenarios, variant_of, known=known)
+        outcomes += [
+            compared,
+            measure_details(modelled, ranked, offered),
+            scenario_details(compared),
+        ]
         unplanned = replace(request, study=study.model_copy(update={"plan": no_portfolio}))
         outcomes.append(_questions(unplanned, fitted, outcomes, ranked, offered))
     return _findings(study, fitted.catchment, modelled.state, outcomes)
