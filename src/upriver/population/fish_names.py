@@ -19,6 +19,7 @@ _NAMES = {
     " truta trota forel zeeforel troc urridi meriforell",
     "salmon": "salmon salar grilse lax laks saumon lachs lohi salmao salmone zalm losos lohe",
 }
+_PLACE = re.compile(r"[a-z]+ (river|brook|creek|lake)\b")  # such as the salmon of Eel River
 _KIN = {"sea_trout": "trout"}
 
 
@@ -32,10 +33,8 @@ def other_fish(name: str, fish: str) -> str | None:
     """
     letters = name.casefold().translate(str.maketrans({"ø": "o", "ł": "l", "ð": "d"}))
     plain = unicodedata.normalize("NFKD", letters).encode("ascii", "ignore").decode()
-    words = set(re.findall("[a-z]+", plain))
+    words = set(re.findall("[a-z]+", _PLACE.sub("", plain)))
     named = [kind for kind, spellings in _NAMES.items() if words & set(spellings.split())]
-    if "another fish" in named and len(words) > 2:  # such as the salmon of Pike Brook
-        named.remove("another fish")
     own = _KIN.get(fish, fish)
     is_pacific_salmon = own in ("coho", "chinook") and words == {"salmon"}
     return None if not named or named[0] == own or is_pacific_salmon else named[0]
