@@ -10,9 +10,11 @@ from upriver.analyses.barrier_ascent import ascent_from
 from upriver.common.arrays import Floats, Ints
 from upriver.common.errors import SettingsError, listing, suggest
 from upriver.common.notes import Notes
-from upriver.habitat import reach_capacity, species_area_m2
+from upriver.common.words import percentage
+from upriver.habitat import numbers, reach_capacity, species_area_m2
 from upriver.network import Catchment
 from upriver.population import (
+    STEEPEST_ASCENT,
     SpeciesSettings,
     Stock,
     StockingSettings,
@@ -78,6 +80,7 @@ def _build_stock(
         capacity = species_area_m2(habitat, species.name) * density / 100
     else:
         capacity = reach_capacity(catchment.reaches, habitat, density, species=species.name)
+    _warn_of_steep_river(settings, catchment, numbers(habitat, "slope"), capacity, notes)
     survival = travel_survival(species, catchment.river)
     wild = Stock(species, capacity, survival, np.zeros(len(capacity)), weight=settings.weight)
     stocked = np.zeros(len(capacity))
@@ -139,6 +142,24 @@ def _record_release(release: Release, stock: Stock, notes: Notes) -> None:
             "stocking",
             f"There is no rearing habitat {settings.place}, so the {name} released there return "
             "to it but leave no fry.",
+        )
+
+
+def _warn_of_steep_river(
+    settings: SpeciesSettings, catchment: Catchment, slope: Floats, capacity: Floats, notes: Notes
+) -> None:
+    """The limits of habitat stop no spawner. Only a gradient barrier does that."""
+    limit, river = STEEPEST_ASCENT.get(settings.preset), catchment.river
+    if limit is None:
+        return
+    beyond = river.tree.sum_below((slope > limit) & (river.length_m >= 100)) > 0
+    reached = capacity * (river.passage(catchment.passability).up > 0)
+    if (share := reached[beyond].sum() / (reached.sum() or 1.0)) >= 0.01:
+        notes.warn(
+            "habitat",
+            f"{percentage(share)} of the open habitat of {settings.label} lies above river "
+            f"steeper than {100 * limit:g} %, which bcfishpass takes to stop them. To stop them "
+            f"here, set network.gradient_limit = {limit:g}.",
         )
 
 

@@ -25,7 +25,14 @@ from upriver.population.objective import (
     pooled_terms,
 )
 from upriver.population.places import Places
-from upriver.population.presets import PRESETS, SALMONID_PRESETS, PresetName, SalmonidPreset, preset
+from upriver.population.presets import (
+    PRESETS,
+    SALMONID_PRESETS,
+    STEEPEST_ASCENT,
+    PresetName,
+    SalmonidPreset,
+    preset,
+)
 from upriver.population.recovery import recovery_years
 from upriver.population.resident_settings import RESIDENT_SOURCE, ResidentSettings
 from upriver.population.residents import Residents, Rivalry
@@ -51,6 +58,7 @@ __all__ = [
     "PRESETS",
     "RESIDENT_SOURCE",
     "SALMONID_PRESETS",
+    "STEEPEST_ASCENT",
     "UNITS",
     "AddedPools",
     "Behaviour",

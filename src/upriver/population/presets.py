@@ -275,6 +275,8 @@ SALMONID_PRESETS: dict[str, dict[str, PresetValue]] = {
     "steelhead": _STEELHEAD,
 }
 PRESETS = SALMONID_PRESETS | {"eel": _EEL}
+STEEPEST_ASCENT = {"coho": 0.15, "chinook": 0.15, "steelhead": 0.2}
+"""The slope over 100 m that spawners pass, in bcfishpass."""
 
 
 def species_name(preset: str) -> str:
