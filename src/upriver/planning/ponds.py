@@ -62,6 +62,11 @@ class Ponds:
         """Those that lose habitat to a pond of some size."""
         return self.source[self.counted]
 
+    @property
+    def first_source(self) -> Ints:
+        """The reach that stands for each pond's river."""
+        return self.source[np.searchsorted(self.pond, np.arange(len(self.barrier)))]
+
     def kept(self, sizes: Floats | float = 1.0) -> Floats:
         """The share of each of the `drowned_reaches` that still runs free."""
         return np.maximum(1 - self._flooded(sizes)[..., self.counted], _TRACE)

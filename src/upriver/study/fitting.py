@@ -17,7 +17,7 @@ from upriver.common.plain import plain
 from upriver.common.ranges import Range, summarise
 from upriver.layers import Counts, CountSettings, read_counts
 from upriver.network import Catchment
-from upriver.population import COUNTS, OTHER_RETURN_RATE
+from upriver.population import OTHER_RETURN_RATE
 from upriver.study.request import Request
 from upriver.study.settings import Study
 from upriver.study.stakes import judge_by_fish
@@ -69,7 +69,8 @@ class Fitted:
         if self.fit is None:
             return Outcome()
         totals = draw_totals(self.modelled, None, settings, baseline=self.catchment)
-        spread = {name: plain(summarise(totals[name].to_numpy())) for name in COUNTS}
+        counts = totals.columns.drop("objective")
+        spread = {name: plain(summarise(totals[name].to_numpy())) for name in counts}
         summary = {"draws": settings.draws, "seed": settings.seed, **spread, "targets": []}
         return Outcome(summary={"uncertainty": summary})
 

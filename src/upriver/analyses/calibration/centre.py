@@ -11,11 +11,12 @@ import numpy as np
 import pandas as pd
 
 from upriver.analyses.calibration.evidence import Evidence
+from upriver.analyses.calibration.freeing import by_stock, with_tables
 from upriver.analyses.calibration.predictions import Predictor, with_no_input
 from upriver.analyses.modelled import ModelledRiver, Posterior
 from upriver.analyses.uncertainty import NONE, Model
 from upriver.common.arrays import Bools, Floats, Ints
-from upriver.network import PASS_COLUMNS
+from upriver.network import PASS_COLUMNS, Passage
 
 _SHIFTED, _NARROWED = 0.25, 0.85  # of a score's mean and standard deviation
 _ALWAYS_FITTED = ("fry_per_100m2", "fry_to_smolt", "smolt_to_adult", "fry_to_adult")
@@ -71,15 +72,15 @@ class Centre:
         scores = self.scores.reindex(list(model.register.numbers)).to_numpy()
         drawn = model.today(with_no_input(scores))
         stocks = [model.pools.in_reaches(stock) for stock in drawn.stocks]
-        fitted, listed = (np.array(list(vars(s.barriers).values())) for s in (drawn, prior.state))
-        rows = np.flatnonzero((fitted != listed).any(axis=0))
-        table = prior.catchment.barriers.assign(**dict(zip(PASS_COLUMNS, fitted, strict=True)))
-        return replace(
-            prior,
-            catchment=replace(prior.catchment, barriers=table),
-            state=prior.state.with_stocks(stocks).with_barriers(rows, drawn.barriers.take(rows)),
-            posterior=posterior,
-        )
+        listed = [prior.catchment.barriers, *map(prior.barriers_for, range(len(stocks)))]
+        shared, *own = map(_with_fitted, listed, (drawn.barriers, *drawn.passages))
+        return replace(with_tables(prior.with_stocks(stocks), shared, own), posterior=posterior)
+
+
+def _with_fitted(barriers: pd.DataFrame, fitted: Passage) -> pd.DataFrame:
+    """A barrier that is closed to one species stays so, whatever was learnt from another."""
+    values = zip(PASS_COLUMNS, vars(fitted).values(), strict=True)
+    return barriers.assign(**{key: np.where(barriers[key] > 0, new, 0.0) for key, new in values})
 
 
 def moved(scores: Floats) -> Bools:
@@ -102,14 +103,19 @@ def _means(evidence: Evidence, draws: Floats) -> tuple[Floats, Ints]:
     for errors in (model.areas.width_errors, *(stock.capacity.errors for stock in model.stocks)):
         parts = np.append(errors.own, errors.shared)
         start[parts] = np.nan_to_num(start[parts])
-    for key, column in zip(PASS_COLUMNS, model.passages[0].columns, strict=True):
-        errors = column.errors
-        # What is listed as closed stays so, unless fish were counted above it.
-        shown = moved(errors.draw(padded)) & (column.best[column.rows] > 0)
-        shown |= np.isin(column.rows, evidence.freed) & (key == "pass_up")
+    freed = by_stock(evidence.prior, evidence.freed)
+    shown = np.zeros(len(start), dtype=bool)
+    for passage, free in zip(model.passages[1:], freed, strict=True):
+        for key, column in zip(PASS_COLUMNS, passage.columns, strict=True):
+            # What is listed as closed stays so, unless fish were counted above it.
+            told = moved(column.errors.draw(padded)) & (column.best[column.rows] > 0)
+            shown[column.errors.own] |= told | (free[column.rows] & (key == "pass_up"))
+    for errors in (column.errors for passage in model.passages for column in passage.columns):
         start[errors.shared] = padded[:, errors.shared].mean(axis=0)
-        start[errors.own] = np.where(shown, padded[:, errors.own].mean(axis=0), np.nan)
+        start[errors.own] = np.where(shown[errors.own], padded[:, errors.own].mean(axis=0), np.nan)
         of_barrier[errors.own] = of_barrier[errors.shared] = True
+    if model.ponds:  # They stay as they are estimated.
+        start[model.ponds.numbers], of_barrier[model.ponds.numbers] = np.nan, True
     return start[:NONE], np.flatnonzero((fitted & ~of_barrier)[:NONE])
 
 

@@ -11,12 +11,13 @@ from upriver.analyses.calibration.behaviours import (
     FEWEST_YEARS,
     compare_behaviours,
 )
-from upriver.analyses.calibration.centre import Centre
+from upriver.analyses.calibration.centre import Centre, moved
 from upriver.analyses.calibration.checks import check_fit
 from upriver.analyses.calibration.densities import fry_samples
 from upriver.analyses.calibration.evidence import Evidence
 from upriver.analyses.calibration.fit import Fit
-from upriver.analyses.calibration.predictions import TOTALS, Predicted
+from upriver.analyses.calibration.freeing import by_stock
+from upriver.analyses.calibration.predictions import TOTALS, Predicted, with_no_input
 from upriver.analyses.calibration.sampler import CONVERGED_BELOW, Sample, sample
 from upriver.analyses.calibration.tables import counts_table, inputs_table, pairs_table
 from upriver.analyses.modelled import ModelledRiver, Posterior
@@ -30,6 +31,7 @@ from upriver.common.plain import plain
 from upriver.common.progress import stage
 from upriver.common.ranges import stream, summarise
 from upriver.common.words import number
+from upriver.habitat import numbers
 from upriver.layers import Counts, CountSettings
 from upriver.network import PASS_COLUMNS
 
@@ -56,7 +58,7 @@ def calibrate(
         modelled, counts, survey, settings, uncertainty, notes, baseline=modelled.catchment
     )
     names = evidence.predictor.names
-    if not evidence.series and not len(evidence.tags.barrier):
+    if not evidence.series and not len(evidence.tags.crossing):
         notes.warn("Counts", "No count could be used, so the results are not fitted to any.")
         summary = {"used": False, "converged": None, "counts": 0}
         return Calibration(summary={"calibration": summary}, notes=notes, fit=None)
@@ -93,7 +95,7 @@ def calibrate(
         summary["behaviours"] = open_to.agg(list).to_dict()
     return Calibration(
         summary={"calibration": plain(summary)},
-        barriers=_barrier_columns(fit, inputs) if fit else {},
+        barriers=_barrier_columns(fit, evidence) if fit else {},
         tables=[table for table in tables if len(table.rows)],
         notes=notes,
         fit=fit,
@@ -126,22 +128,20 @@ def _totals(evidence: Evidence, predicted: Predicted) -> dict[str, Any]:
     return {"species": species}
 
 
-def _barrier_columns(fit: Fit, inputs: pd.DataFrame) -> dict[str, Any]:
+def _barrier_columns(fit: Fit, evidence: Evidence) -> dict[str, Any]:
     """The passabilities that were used. Fitted ones have the posterior's 90 % as their range."""
-    barriers, by_name = fit.today.catchment.barriers, inputs.set_index("input")
-    columns = {"assumed": barriers["assumed"]}
-    for key in PASS_COLUMNS:
-        found = by_name.reindex(f"{key} of barrier " + barriers["id"].astype(str))
-        fitted, used = found["moved"].eq(True).to_numpy(), barriers[key].to_numpy()
-        columns |= {
-            key: barriers[key],
-            f"{key}_min": barriers[f"{key}_min"].mask(
-                fitted, np.fmin(found["after_p5"].array, used)
-            ),
-            f"{key}_max": barriers[f"{key}_max"].mask(
-                fitted, np.fmax(found["after_p95"].array, used)
-            ),
-        }
+    barriers, scores = fit.today.catchment.barriers, with_no_input(fit.posterior.scores)
+    columns: dict[str, Any] = {"assumed": barriers["assumed"]}
+    endings = ["", *(f"_{one.label}" for one in fit.today.species)]
+    for ending, passage in zip(endings, evidence.predictor.model.passages, strict=True):
+        for key, column in zip(PASS_COLUMNS, passage.columns, strict=True):
+            if (name := key + ending) not in barriers:
+                continue
+            low, used, high = (numbers(barriers, name + end) for end in ("_min", "", "_max"))
+            rows = column.rows[moved(column.errors.draw(scores))]
+            fewest, most = np.percentile(column.draw(scores)[:, rows], [5, 95], axis=0)
+            low[rows], high[rows] = np.fmin(fewest, used[rows]), np.fmax(most, used[rows])
+            columns |= {name: used, f"{name}_min": low, f"{name}_max": high}
     return columns
 
 
@@ -157,8 +157,9 @@ def _behaviours(
         return None
     state, tables = evidence.prior.state, []
     if fit:
-        known = np.union1d(evidence.freed, evidence.tags.barrier).astype(np.int64)
-        state = state.with_barriers(known, fit.today.state.barriers.take(known))
+        known = np.flatnonzero(by_stock(fit.listed, fit.freed + fit.tagged).any(axis=0))
+        own = [passage.take(known) for passage in fit.today.state.passages]
+        state = state.with_barriers(known, fit.today.state.barriers.take(known), own)
     for label, stock in survey.stock_of.items():
         species, fry = state.stocks[stock].species, fry_samples(survey, label, evidence.prior)
         females = {"females": 1.0, "adults": species.female_share}

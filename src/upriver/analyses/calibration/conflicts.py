@@ -1,16 +1,17 @@
 """Where counts contradict a barrier's passability, and which of the two gives way."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
+from upriver.analyses.calibration.freeing import LIMITS, with_freed
 from upriver.analyses.calibration.likelihood import Tags
 from upriver.analyses.calibration.predictions import Predictor
-from upriver.analyses.calibration.series import NOWHERE, Series, barrier_rows, named
+from upriver.analyses.calibration.series import NOWHERE, Series, crossings_of, named
 from upriver.analyses.modelled import ModelledRiver
-from upriver.common.arrays import Bools, Ints
+from upriver.common.arrays import Bools
 from upriver.common.dotted_keys import as_option
 from upriver.common.errors import SettingsError, suggest
 from upriver.common.notes import Notes
@@ -18,100 +19,124 @@ from upriver.common.questions import Question, question_id
 from upriver.common.ranges import Range, stream
 from upriver.common.words import percentage
 from upriver.layers import CountSettings
-from upriver.network import Catchment, Passage
+from upriver.network import Catchment
 
-LIMITS = ["pass_up_min", "pass_up", "pass_up_max"]
-_ANYTHING = (0.0, 0.5, 1.0)
 _UNLIKELY = 0.01
 _PRIOR_DRAWS, _OUT_OF_REACH, _MOST_BLAMED = 256, 0.05, 3
 
 
 @dataclass
 class Conflicts:
-    """Collects the barriers whose `pass_up` is left to the counts, and asks about the doubtful."""
+    """Collects the crossings whose `pass_up` is left to the counts, and asks about the doubtful.
+
+    For crossings, see `freeing`.
+    """
 
     modelled: ModelledRiver
     settings: CountSettings
+    counted: Sequence[int]
+    """The stocks that have counts."""
     notes: Notes
     freed: set[int] = field(default_factory=set)
+    tagged: set[int] = field(default_factory=set)
+    answers: dict[int, bool] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         ids = pd.Index(self.modelled.catchment.barriers["id"])
-        for name, fitted in self.settings.fit_passability.items():
+        labels = [one.label for one in self.modelled.species]
+        for key, fitted in sorted(self.settings.fit_passability.items()):
+            name, _, label = key.rpartition(" for ")
+            is_own = key not in ids and label in labels
+            name, stocks = (name, [labels.index(label)]) if is_own else (key, self.counted)
             if name not in ids:
                 raise SettingsError(
                     f"counts.fit_passability names '{name}', but no barrier on the river has that "
                     f"id. {suggest(name, ids)}"
                 )
-            if fitted:
-                self.freed.add(ids.get_loc(name))
+            self.answers |= {self._first(stock) + ids.get_loc(name): fitted for stock in stocks}
+        self.freed.update(crossing for crossing, fitted in self.answers.items() if fitted)
 
     @property
     def river(self) -> ModelledRiver:
-        return with_freed(self.modelled, self.freed)
+        return with_freed(self.modelled, self.freed, self.tagged)
 
     def tags(self, table: pd.DataFrame) -> Tags:
         """Tags beat a default and a bare number. A range of the user's stands if they fit in it."""
-        catchment, trials = self.modelled.catchment, table[table["what"] == "passed"]
+        trials = table[table["what"] == "passed"]
         tags = Tags.of(
-            barrier_rows(trials, catchment), trials["count"].to_numpy(), trials["of"].to_numpy()
+            crossings_of(trials, self.modelled.catchment),
+            trials["count"].to_numpy(),
+            trials["of"].to_numpy(),
         )
-        used = np.ones(len(tags.barrier), dtype=bool)
-        for number, barrier in enumerate(tags.barrier.tolist()):
-            listed, passed, tried = self._listed(barrier), tags.passed[number], tags.tried[number]
-            is_default = catchment.barriers["assumed"].iloc[barrier]
+        used = np.ones(len(tags.crossing), dtype=bool)
+        for number, crossing in enumerate(tags.crossing.tolist()):
+            listed, passed, tried = self._listed(crossing), tags.passed[number], tags.tried[number]
+            is_default = self._row(crossing)["assumed"]
             if _contradict(passed, tried, listed) or (passed and not listed.best):
                 evidence = f"{percentage(passed / tried)} of tagged fish passed it"
-                used[number] = self._overrule([barrier], evidence, ask=not is_default)
+                used[number] = self._overrule([crossing], evidence, ask=not is_default)
             elif (is_default and passed) or (0 < listed.best < 1 and not listed.uncertain):
-                self._overrule([barrier], "", ask=False, needed=False)
-        return Tags(tags.barrier[used], tags.passed[used], tags.tried[used])
+                self._overrule([crossing], "", ask=False, needed=False)
+        self.tagged.update(tags.crossing[used].tolist())
+        return Tags(tags.crossing[used], tags.passed[used], tags.tried[used])
 
     def series(
         self, series: Sequence[Series], predictor: Callable[[ModelledRiver], Predictor]
     ) -> list[Series]:
         """Those that the model can follow once the barriers in their way are freed."""
-        kept, up = np.ones(len(series), dtype=bool), self.modelled.state.barriers.up
+        kept = np.ones(len(series), dtype=bool)
+        up = np.concatenate([own.up for own in self.modelled.state.passages])
         for number, one in enumerate(series):
             if one.what != "fry" and one.rows["count"].any() and self._is_shut_off(one):
-                closed = [barrier for barrier in self._route(one) if not up[barrier]]
+                closed = [crossing for crossing in self._route(one) if not up[crossing]]
                 kept[number] = self._overrule(closed, _evidence(one))
         for number in np.flatnonzero(kept & _out_of_reach(predictor(self.river))).tolist():
-            route = [
-                barrier for barrier in self._route(series[number]) if barrier not in self.freed
-            ]
-            worst = sorted(route, key=lambda barrier: self._listed(barrier).high)
-            worst = [barrier for barrier in worst if self._listed(barrier).high < 1][:_MOST_BLAMED]
+            route = [one for one in self._route(series[number]) if one not in self.freed]
+            worst = sorted(route, key=lambda crossing: self._listed(crossing).high)
+            worst = [one for one in worst if self._listed(one).high < 1][:_MOST_BLAMED]
             for count in range(len(worst) + 1):
-                river = with_freed(self.modelled, self.freed | set(worst[:count]))
+                river = with_freed(self.modelled, self.freed | set(worst[:count]), self.tagged)
                 if not _out_of_reach(predictor(river))[number]:
                     kept[number] = self._overrule(worst[:count], _evidence(series[number]))
                     break
         return [one for one, keep in zip(series, kept, strict=True) if keep]
 
     def _overrule(
-        self, barriers: Sequence[int], evidence: str, *, ask: bool = True, needed: bool = True
+        self, crossings: Sequence[int], evidence: str, *, ask: bool = True, needed: bool = True
     ) -> bool:
-        """Free the barriers, unless the study says that one of them stands."""
-        catchment, answers = self.modelled.catchment, self.settings.fit_passability
-        ids = catchment.barriers["id"].to_numpy()
-        for barrier in barriers:
-            if answers.get(ids[barrier]) is False:
+        """Free the crossings, unless the study says that one of them stands."""
+        catchment = self.modelled.catchment
+        for crossing in crossings:
+            if self.answers.get(crossing) is False:
                 if needed:
+                    barrier, whose = self._place(crossing)
                     self.notes.info(
                         "Counts",
-                        f"The passability of {named(catchment, barrier)} stands as listed, so it "
-                        f"is left out that {evidence}.",
+                        f"The passability of {named(catchment, barrier)}{whose} stands as listed, "
+                        f"so it is left out that {evidence}.",
                     )
                 return False
-        for barrier in barriers:
-            if ask and ids[barrier] not in answers:
-                self.notes.ask(_question(catchment, barrier, self._listed(barrier), evidence))
-        self.freed.update(barriers)
+        for crossing in crossings:
+            if ask and crossing not in self.answers:
+                listed = self._listed(crossing)
+                self.notes.ask(_question(catchment, *self._place(crossing), listed, evidence))
+        self.freed.update(crossings)
         return True
 
-    def _listed(self, barrier: int) -> Range:
-        low, best, high = self.modelled.catchment.barriers[LIMITS].iloc[barrier].astype(float)
+    def _first(self, stock: int) -> int:
+        return stock * len(self.modelled.catchment.barriers)
+
+    def _place(self, crossing: int) -> tuple[int, str]:
+        """Its barrier, and with several species such words as " for trout"."""
+        species, (stock, barrier) = self.modelled.species, divmod(crossing, self._first(1))
+        return barrier, f" for {species[stock].label}" if len(species) > 1 else ""
+
+    def _row(self, crossing: int) -> pd.Series:
+        stock, barrier = divmod(crossing, self._first(1))
+        return self.modelled.barriers_for(stock).iloc[barrier]
+
+    def _listed(self, crossing: int) -> Range:
+        low, best, high = self._row(crossing)[LIMITS].astype(float)
         return Range(np.fmin(low, best), best, np.fmax(high, best), probability=True)
 
     def _is_shut_off(self, series: Series) -> bool:
@@ -123,29 +148,15 @@ class Conflicts:
         )
 
     def _route(self, series: Series) -> list[int]:
-        """The barriers below the water that is most likely to hold a series' fish."""
+        """The crossings below the water that is most likely to hold a series' fish."""
         state, river = self.modelled.state.stock_states[series.stock], self.modelled.state.river
         routes = river.sections.routes(state.barriers)
         counted = np.zeros(len(river))
         counted[series.reaches] = (state.stock.capacity + state.stock.stocked)[series.reaches]
         likely = river.sum_by_section(counted) * routes.product(np.maximum(state.barriers.up, 1e-3))
         on_route = routes.tree.sum_above(np.arange(len(likely)) == likely.argmax()) > 0
-        return [barrier for barrier in routes.barrier[on_route].tolist() if barrier >= 0]
-
-
-def with_freed(modelled: ModelledRiver, barriers: Iterable[int]) -> ModelledRiver:
-    """The river in which these barriers may let any share of the spawners up."""
-    rows: Ints = np.array(sorted(barriers), dtype=np.int64)
-    if not len(rows):
-        return modelled
-    table = modelled.catchment.barriers.copy()
-    table.loc[table.index[rows], LIMITS] = _ANYTHING
-    table.loc[table.index[rows], "assumed"] = False
-    return replace(
-        modelled,
-        catchment=replace(modelled.catchment, barriers=table),
-        state=modelled.state.with_barriers(rows, Passage.from_table(table).take(rows)),
-    )
+        barriers = routes.barrier[on_route]
+        return (self._first(series.stock) + barriers[barriers >= 0]).tolist()
 
 
 def _contradict(passed: float, tried: float, listed: Range) -> bool:
@@ -171,18 +182,20 @@ def _evidence(series: Series) -> str:
     )
 
 
-def _question(catchment: Catchment, barrier: int, listed: Range, evidence: str) -> Question:
+def _question(
+    catchment: Catchment, barrier: int, whose: str, listed: Range, evidence: str
+) -> Question:
     row = catchment.barriers.iloc[barrier]
-    point = row.get("geometry")
+    point, key = row.get("geometry"), row["id"] + whose
     said = f"passed by {percentage(listed.best)} of spawners" if listed.best else "impassable"
     return Question(
-        id=question_id("counts", row["id"]),
+        id=question_id("counts", key),
         topic="Counts",
-        question=f"Is {named(catchment, barrier)} {said}, as listed? Yet {evidence}.",
+        question=f"Is {named(catchment, barrier)} {said}{whose}, as listed? Yet {evidence}.",
         assumed="The counts are right, and its passability is fitted to them",
         alternative="It is as listed, and those counts are left out",
-        answer=as_option("counts", "fit_passability", row["id"], value=True),
-        other_answer=as_option("counts", "fit_passability", row["id"], value=False),
+        answer=as_option("counts", "fit_passability", key, value=True),
+        other_answer=as_option("counts", "fit_passability", key, value=False),
         x=None if point is None else point.centroid.x,
         y=None if point is None else point.centroid.y,
     )

@@ -15,6 +15,7 @@ from upriver.analyses.modelled import ModelledRiver
 from upriver.analyses.survey import Surveyed
 from upriver.analyses.uncertainty import UncertaintySettings
 from upriver.common.arrays import Floats
+from upriver.common.errors import SettingsError
 from upriver.common.notes import Notes
 from upriver.layers import Counts, CountSettings
 from upriver.network import Catchment
@@ -24,7 +25,7 @@ from upriver.network import Catchment
 class Evidence:
     prior: ModelledRiver
     freed: list[int]
-    """The barriers whose `pass_up` may be anything there."""
+    """The crossings whose `pass_up` may be anything there. See `freeing`."""
     predictor: Predictor
     tags: Tags
     table: pd.DataFrame
@@ -44,12 +45,17 @@ class Evidence:
     ) -> "Evidence":
         """A survey that has set the capacities is not used a second time."""
         table = species_counted(counts, modelled.species, notes)
-        conflicts = Conflicts(modelled, settings, notes)
+        conflicts = Conflicts(modelled, settings, table["stock"].unique().tolist(), notes)
         tags, series = conflicts.tags(table), counted_series(table, modelled, notes)
         if survey and len(survey.capacity):
             notes.info("Counts", "The survey has set the capacities, so the fit leaves it out.")
         elif survey:
             series += density_series(survey, modelled)
+        if series and modelled.state.shares_fry:
+            raise SettingsError(
+                "Species that share their room cannot be fitted to counts. Remove "
+                "species.competitive_strength, or run without the counts."
+            )
         predictor = partial(
             Predictor.of,
             redds_per_female=settings.redds_per_female,

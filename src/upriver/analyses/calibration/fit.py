@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from upriver.analyses.calibration.centre import Centre
-from upriver.analyses.calibration.conflicts import LIMITS, with_freed
 from upriver.analyses.calibration.evidence import Evidence
+from upriver.analyses.calibration.freeing import LIMITS, by_stock, with_freed
 from upriver.analyses.modelled import ModelledRiver, Posterior
 from upriver.analyses.survey import Surveyed
 from upriver.analyses.uncertainty import Model, UncertaintySettings
@@ -23,13 +23,17 @@ class Fit:
     posterior: Posterior
     centre: Centre
     freed: list[int]
+    tagged: list[int]
+    """Both are crossings: see `freeing`."""
 
     @classmethod
     def of(
         cls, listed: ModelledRiver, evidence: Evidence, centre: Centre, posterior: Posterior
     ) -> "Fit":
         today = centre.river(evidence.predictor.model, posterior)
-        return cls(listed, today, posterior, centre, evidence.freed)
+        return cls(
+            listed, today, posterior, centre, evidence.freed, evidence.tags.crossing.tolist()
+        )
 
     def in_scenario(
         self, changed: ModelledRiver, uncertainty: UncertaintySettings
@@ -40,12 +44,24 @@ class Fit:
         """
         if changed is self.listed:
             return self.today
-        before = self.listed.catchment.barriers.iloc[self.freed].set_index("id")[LIMITS]
-        now = changed.catchment.barriers.set_index("id")[LIMITS]
-        same = np.isclose(now, before.reindex(now.index), equal_nan=True).all(axis=1)
-        prior = with_freed(changed, np.flatnonzero(same))
+        freed, tagged = self._same(self.freed, changed), self._same(self.tagged, changed)
+        prior = with_freed(changed, freed, tagged)
         model = Model.of(prior, None, uncertainty, baseline=self.listed.catchment)
         return self.centre.river(model, replace(self.posterior, prior=prior))
+
+    def _same(self, crossings: list[int], changed: ModelledRiver) -> list[int]:
+        """Those of the crossings that are as listed in a changed river, by their numbers there."""
+        labels, found = [one.label for one in changed.species], []
+        for stock, rows in enumerate(by_stock(self.listed, crossings)):
+            label = self.listed.species[stock].label
+            if label not in labels and len(labels) + len(self.listed.species) > 2:
+                continue
+            number = labels.index(label) if label in labels else 0
+            before = self.listed.barriers_for(stock)[rows].set_index("id")[LIMITS]
+            now = changed.barriers_for(number).set_index("id")[LIMITS]
+            same = np.isclose(now, before.reindex(now.index), equal_nan=True).all(axis=1)
+            found += (number * len(now) + np.flatnonzero(same)).tolist()
+        return found
 
     def if_instead(
         self,

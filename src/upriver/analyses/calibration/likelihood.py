@@ -71,27 +71,27 @@ class Stage:
 
 @dataclass(frozen=True)
 class Tags:
-    """For each barrier with tagged fish, all its trials together."""
+    """For each species and barrier with tagged fish, all its trials together."""
 
-    barrier: Ints
+    crossing: Ints
     passed: Floats
     tried: Floats
     """Both count for less than their number where the trials differ by more than chance."""
 
     def __call__(self, pass_up: Floats) -> tuple[Floats, Floats]:
-        chance = np.clip(pass_up[:, self.barrier], 1e-12, 1 - 1e-12)
+        chance = np.clip(pass_up[:, self.crossing], 1e-12, 1 - 1e-12)
         terms = self.passed * np.log(chance) + (self.tried - self.passed) * np.log1p(-chance)
         return terms.sum(axis=1), 2 * np.sqrt(self.tried) * np.arcsin(np.sqrt(chance))
 
     @classmethod
-    def of(cls, barrier: Ints, passed: Floats, tried: Floats) -> "Tags":
+    def of(cls, crossing: Ints, passed: Floats, tried: Floats) -> "Tags":
         """From a row for each trial. Pearson's dispersion allows for differences between years."""
-        barriers, which = np.unique(barrier, return_inverse=True)
+        crossings, which = np.unique(crossing, return_inverse=True)
         up, total, trials = (np.bincount(which, weights) for weights in (passed, tried, None))
         share = (up / total)[which]
         misfit = (passed - tried * share) ** 2 / np.maximum(tried * share * (1 - share), 1e-12)
         dispersion = np.maximum(np.bincount(which, misfit) / np.maximum(trials - 1, 1), 1.0)
-        return cls(barriers, up / dispersion, total / dispersion)
+        return cls(crossings, up / dispersion, total / dispersion)
 
 
 def stages_of(series: Sequence[Series]) -> list[Stage]:

@@ -29,6 +29,7 @@ class Predicted:
     totals: Floats
     """The TOTALS of each counted species in turn."""
     pass_up: Floats
+    """A column for each crossing: the barriers, for each stock in turn."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class _Counted:
     """The series of one stock."""
 
     stock: int
+    routes: Routes
     columns: Ints
     what: np.ndarray
     weights: Floats
@@ -53,7 +55,6 @@ class Predictor:
     model: Model
     series: Sequence[Series]
     redds_per_female: Rate
-    routes: Routes
     counted: list[_Counted]
 
     @classmethod
@@ -70,20 +71,21 @@ class Predictor:
         has_redds = any(one.what == "redds" for one in series)
         per_female = redds_per_female if has_redds else Range.exactly(1.0)
         redds = Rate.of(model.register, "redds per female", per_female)
-        routes = modelled.state.river.sections.routes(modelled.state.barriers)
         stocks = sorted({one.stock for one in series})
-        return cls(model, series, redds, routes, [_counted(model, series, n) for n in stocks])
+        counted = [_counted(model, series, n, modelled.state.passages[n]) for n in stocks]
+        return cls(model, series, redds, counted)
 
     @property
     def names(self) -> list[str]:
         """Of the inputs, one for each column of the scores."""
         return list(self.model.register.numbers)
 
-    def with_pass_up(self, best: Floats) -> "Predictor":
-        """With other best estimates for the barriers."""
-        first, *others = self.model.passages
-        up, *down = first.columns
-        passages = [replace(first, columns=(replace(up, best=best), *down)), *others]
+    def with_pass_up(self, best: Sequence[Passage]) -> "Predictor":
+        """With other best estimates for each stock's way up."""
+        passages = self.model.passages[:1]
+        for passage, own in zip(self.model.passages[1:], best, strict=True):
+            up, *down = passage.columns
+            passages.append(replace(passage, columns=(replace(up, best=own.up), *down)))
         return replace(self, model=replace(self.model, passages=passages))
 
     def __call__(self, scores: Floats) -> Predicted:
@@ -92,16 +94,18 @@ class Predictor:
             parts = [vars(self(part)) for part in np.split(scores, range(step, len(scores), step))]
             return Predicted(**{name: np.vstack([p[name] for p in parts]) for name in parts[0]})
         scores, model = with_no_input(scores), self.model
-        chances = [column.draw(scores) for column in model.passages[0].columns]
-        by_barrier = np.maximum(np.array(chances).transpose(2, 0, 1), _ALMOST_CLOSED)
-        sections = Passage(*self.routes.product(by_barrier).transpose(1, 0, 2))
-        area_factor = model.areas.factor(scores, model.pools.first)
+        chances = [passage.draw(scores) for passage in model.passages[1:]]
+        area_factors = model.area_factors(scores)
         counts = np.empty((len(scores), len(self.series)))
         totals = np.empty((len(scores), len(self.counted), len(TOTALS)))
         for number, counted in enumerate(self.counted):
-            found = self._of_stock(counted, scores, sections, area_factor)
+            own = np.array(list(vars(chances[counted.stock]).values()))
+            by_barrier = np.maximum(own.transpose(2, 0, 1), _ALMOST_CLOSED)
+            sections = Passage(*counted.routes.product(by_barrier).transpose(1, 0, 2))
+            found = self._of_stock(counted, scores, sections, area_factors[counted.stock])
             counts[:, counted.columns], totals[:, number] = found
-        return Predicted(counts, totals.reshape(len(scores), totals[0].size), chances[0])
+        pass_up = np.hstack([own.up for own in chances])
+        return Predicted(counts, totals.reshape(len(scores), totals[0].size), pass_up)
 
     def _of_stock(
         self, counted: _Counted, scores: Floats, sections: Passage, area_factor: Floats
@@ -157,7 +161,7 @@ def with_no_input(scores: Floats) -> Floats:
     return padded
 
 
-def _counted(model: Model, series: Sequence[Series], stock: int) -> _Counted:
+def _counted(model: Model, series: Sequence[Series], stock: int, barriers: Passage) -> _Counted:
     pools, own = model.pools, {n: one for n, one in enumerate(series) if one.stock == stock}
     weights = [
         np.bincount(pools.of_reach[s.reaches], pools.share[s.reaches] * s.weights, len(pools.first))
@@ -166,6 +170,7 @@ def _counted(model: Model, series: Sequence[Series], stock: int) -> _Counted:
     passing = np.array([one.passing for one in own.values()])
     return _Counted(
         stock,
+        pools.river.sections.routes(barriers),
         np.array(list(own)),
         np.array([one.what for one in own.values()]),
         np.column_stack(weights),

@@ -87,10 +87,17 @@ def barrier_rows(table: pd.DataFrame, catchment: Catchment) -> Ints:
     return rows
 
 
+def crossings_of(table: pd.DataFrame, catchment: Catchment) -> Ints:
+    """The number of each count's stock and barrier together. See `freeing`."""
+    stock = table["stock"].to_numpy(dtype=np.int64)
+    return stock * len(catchment.barriers) + barrier_rows(table, catchment)
+
+
 def counted_series(table: pd.DataFrame, modelled: ModelledRiver, notes: Notes) -> list[Series]:
     """Those of all counts but tagged passage. A series that no fish can belong to is left out."""
     found = []
     totals = table[table["what"] != "passed"]
+    _refuse_unfit(totals, modelled)
     totals = totals.assign(variance=_counting_variance(totals["count"], totals["se"]))
     keys = ["stock", "what", "barrier", "reach_id"]
     for (number, what, *_), rows in totals.groupby(keys, dropna=False):
@@ -112,6 +119,15 @@ def counted_series(table: pd.DataFrame, modelled: ModelledRiver, notes: Notes) -
         rows = rows.sort_values("year")
         found.append(Series(what, number, place, np.flatnonzero(water), passing, rows, local=local))
     return found
+
+
+def _refuse_unfit(totals: pd.DataFrame, modelled: ModelledRiver) -> None:
+    for count in totals.drop_duplicates("stock").itertuples():
+        if modelled.species[count.stock].is_eel:
+            raise InputError(
+                f"{count.row} counts eel, which can be fitted only to tagged passage (`passed`). "
+                "Leave those counts out, and scale species.silver_kg_per_ha to the counted catch."
+            )
 
 
 def named(catchment: Catchment, barrier: int) -> str:

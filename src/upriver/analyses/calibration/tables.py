@@ -6,7 +6,7 @@ import pandas as pd
 from upriver.analyses.calibration.centre import Centre, moved
 from upriver.analyses.calibration.evidence import Evidence
 from upriver.analyses.calibration.predictions import Predicted, with_no_input
-from upriver.analyses.calibration.series import barrier_rows, named
+from upriver.analyses.calibration.series import crossings_of, named
 from upriver.analyses.modelled import ModelledRiver
 from upriver.analyses.uncertainty import NONE, Rate
 from upriver.common.arrays import Floats
@@ -29,7 +29,7 @@ def counts_table(
     predictor, parts = evidence.predictor, []
     names = [one.label for one in listed.species]
     best = np.full((1, len(predictor.names)), np.nan)
-    before = predictor.with_pass_up(listed.state.barriers.up)(best).counts[0]
+    before = predictor.with_pass_up(listed.state.passages)(best).counts[0]
     for stage in evidence.stages:
         swing = rng.choice(stage.swing_sd, len(predicted.counts))
         for column in stage.columns:
@@ -40,15 +40,16 @@ def counts_table(
             figures = _fitted(draws, np.maximum(years, 0))
             parts.append(series.rows.assign(**named_as, before=before[column], **figures))
     trials = evidence.table[evidence.table["what"] == "passed"]
-    for number, barrier in enumerate(barrier_rows(trials, listed.catchment)):
-        if barrier in evidence.tags.barrier:
-            trial, chances = trials.iloc[[number]], predicted.pass_up[:, barrier]
+    for number, crossing in enumerate(crossings_of(trials, listed.catchment).tolist()):
+        if crossing in evidence.tags.crossing:
+            stock, barrier = divmod(crossing, len(listed.catchment.barriers))
+            trial, chances = trials.iloc[[number]], predicted.pass_up[:, crossing]
             tried = int(trial["of"].iloc[0])
             parts.append(
                 trial.assign(
-                    species=names[trial["stock"].iloc[0]],
+                    species=names[stock],
                     place=f"at {named(listed.catchment, barrier)}",
-                    before=tried * listed.state.barriers.up[barrier],
+                    before=tried * listed.state.passages[stock].up[barrier],
                     **_fitted(tried * chances, rng.binomial(tried, chances)),
                 )
             )
@@ -82,7 +83,10 @@ def inputs_table(evidence: Evidence, draws: Floats, centre: Centre | None) -> pd
         before = np.asarray(rate.draw(np.tile(_SCORES[:, None], len(used))))
         numbers, after = np.array([rate.number]), np.asarray(rate.draw(padded))
         add(numbers, padded[:, numbers], before, after, np.ravel(rate.draw(used)))
-    for column in [*model.passages[0].columns, *(stock.capacity for stock in model.stocks)]:
+    # Estimates for several species may rest on one input, which is shown as for a counted one.
+    first = [model.passages[1 + counted.stock] for counted in predictor.counted]
+    chances = {id(c): c for passage in (*first, *model.passages) for c in passage.columns}
+    for column in [*chances.values(), *(stock.capacity for stock in model.stocks)]:
         after, one = column.draw(padded)[:, column.rows], column.draw(used)[column.rows]
         add(column.errors.own, column.errors.draw(padded), column.at(_SCORES[:, None]), after, one)
     errors, areas = model.areas.width_errors, model.areas

@@ -27,6 +27,9 @@ def _ranking(ranked: pd.DataFrame, unit: str) -> list[str]:
             f"Removing {_called(first)} gains most of any single removal: "
             f"{rounded(first['gain'])} {unit}."
         )
+        if first.get("drowned_m2", 0) > 0:
+            about = "an estimated " if first["drowned_estimated"] else ""
+            text += f" That counts {about}{rounded(first['drowned_m2'])} m² under its pond."
         if by_km["id"] != first["id"]:
             text += (
                 f" A ranking by kilometres opened would instead put {_called(by_km)} first, "

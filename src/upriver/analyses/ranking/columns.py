@@ -9,13 +9,14 @@ from upriver.common.tree import END
 from upriver.network import NO_BARRIER, SEA, Passage, River, Routes
 from upriver.planning import (
     Potamodromous,
+    measure_gains,
     ranks,
     removal_gains,
     section_above,
     slopes,
     valuation_gains,
 )
-from upriver.population import FishPools, LinearPools, RiverState, Valuation
+from upriver.population import FishPools, LinearPools, RiverState, Valuation, habitat_reach
 
 _LISTED_BELOW = 10
 _TINY = 1e-300
@@ -23,14 +24,31 @@ _MOST_VALUATIONS = 30_000_000
 
 
 def ranking_columns(
-    state: RiverState, ids: pd.Series, ranked: Bools, inland: Potamodromous
+    state: RiverState,
+    ids: pd.Series,
+    ranked: Bools,
+    inland: Potamodromous,
+    removals: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
-    """One row a barrier. Only those that are `ranked` get ranks and gains."""
+    """One row a barrier. Only those that are `ranked` get ranks and gains.
+
+    `removals` are rows of the table of measures, of which only the ponds are read.
+    """
+    draining = None if removals is None else removals[habitat_reach(removals) >= 0]
+    draining = draining if draining is not None and len(draining) else None
     river, length_km = state.river, state.river.length_m / 1000
     routes = river.sections.routes(state.barriers)
     below = _below(river, routes, ids)
-    gain = removal_gains(state)
+    by_species = {
+        f"gain_{stock.species.name}": _gains(state.only(number), draining)
+        for number, stock in enumerate(state.stocks)
+        if len(state.stocks) > 1 and state.counts_fish and not state.shares_fry
+    }
+    gain = np.sum(list(by_species.values()), axis=0) if by_species else _gains(state, draining)
     later = np.sum([gains_below_fixed(part, ranked) for part in state.homing().valuations], axis=0)
+    if draining is not None:
+        cleared = state.homing().with_barriers(np.flatnonzero(ranked), Passage.of(1.0))
+        later[draining["barrier"]] += measure_gains(cleared, draining)
     nothing_to_fix = _sum_below(river, routes, ranked.astype(float)) == 0
     by_length = RiverState.of(river, [], state.barriers, habitat_m2=length_km, objective="habitat")
     opened_km = removal_gains(by_length)
@@ -42,6 +60,7 @@ def ranking_columns(
     columns = {
         "rank": _ranks_among(ranked, gain, np.nan_to_num(later), habitat_above),
         "gain": np.where(ranked, gain, np.nan),
+        **{name: np.where(ranked, part, np.nan) for name, part in by_species.items()},
         "gain_below_fixed": np.where(ranked, later, np.nan),
         "bottleneck": _bottlenecks(state.homing(), gain),
         **below,
@@ -53,6 +72,14 @@ def ranking_columns(
         "dci_potamodromous_gain": inland.gains,
     }
     return pd.DataFrame(columns)
+
+
+def _gains(state: RiverState, draining: pd.DataFrame | None) -> Floats:
+    """Of each barrier's removal, with the pond that it drains."""
+    gains = removal_gains(state)
+    if draining is not None:
+        gains[draining["barrier"]] = measure_gains(state, draining)
+    return gains
 
 
 def gains_below_fixed(valuation: Valuation, removable: Bools) -> Floats:
@@ -136,7 +163,7 @@ def _nearest(routes: Routes, chosen: Bools) -> Ints:
 
 def _bottlenecks(state: RiverState, gain: Floats) -> np.ndarray:
     """The direction whose repair alone gains more; where neither gains, the less passable one."""
-    barriers, every = state.barriers, np.arange(len(gain))
+    barriers, every = _worst(state), np.arange(len(gain))
     up, down = np.zeros((2, len(gain)))
     for part in state.valuations:
         now = part.barriers
@@ -151,8 +178,20 @@ def _bottlenecks(state: RiverState, gain: Floats) -> np.ndarray:
         (barriers.up > barriers.smolt, "downstream"),
         (barriers.up < 1, "both"),
         (barriers.kelt < 1, "downstream"),
+        (gain > 0, "pond"),
     ]
     return np.select([case for case, _ in cases], [word for _, word in cases], "none")
+
+
+def _worst(state: RiverState) -> Passage:
+    """The passabilities of whichever counted species passes each barrier least."""
+    if not state.counts_fish:
+        return state.barriers
+    chances = [
+        [own.up, own.smolt, own.smolt if stock.species.is_eel else own.kelt]
+        for stock, own in zip(state.stocks, state.passages, strict=True)
+    ]
+    return Passage(*np.min(chances, axis=0))
 
 
 def _ranks_among(ranked: Bools, *values: Floats) -> pd.arrays.IntegerArray:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from upriver.analyses.after_measures import AfterMeasures
 from upriver.analyses.modelled import ModelledRiver
+from upriver.analyses.offered import offered
 from upriver.analyses.outcome import Outcome
 from upriver.analyses.ranking.columns import ranking_columns
 from upriver.common.arrays import Bools, Floats, lookup
@@ -17,7 +18,6 @@ from upriver.network import PASS_COLUMNS
 from upriver.planning import (
     COST_COLUMNS,
     REMOVAL,
-    Catalogue,
     Offers,
     PlanSettings,
     measure_gains,
@@ -45,8 +45,9 @@ class Ranking(Outcome):
 
 def ranking(modelled: ModelledRiver, plan: PlanSettings) -> Ranking:
     state, barriers, notes = modelled.state, modelled.catchment.barriers, Notes()
-    catalogue = Catalogue.of(modelled.catchment, state.stocks, plan, notes)
+    catalogue = offered(modelled, plan, notes)
     offers = Offers.of(catalogue, plan)
+    offers.check_unit(plan.budget, plan.currency)
     offers.check(plan.budget)
     table = catalogue.table
     measures = table[table["asked"] | table.index.isin(offers.forced.index)].copy()
@@ -54,10 +55,12 @@ def ranking(modelled: ModelledRiver, plan: PlanSettings) -> Ranking:
     ranked = marked(removals["barrier"].to_numpy(), len(barriers))
     with stage("Ranking the barriers"):
         inland = potamodromous(state.river, state.barriers)
-        columns = ranking_columns(state, barriers["id"], ranked, inland)
+        columns = ranking_columns(state, barriers["id"], ranked, inland, _whole(removals))
         measures["gain"] = _gains_alone(state, measures, columns["gain"].to_numpy())
     measures["offered"] = measures.index.isin(offers.free.index.union(offers.forced.index))
     columns = _with_costs(columns, barriers, removals)
+    if modelled.ponds:
+        columns = columns.join(modelled.ponds.columns(len(barriers)))
     _explain_ranking(columns, state, ranked, inland.approximate, notes)
     named = columns.assign(id=barriers["id"], name=barriers["name"])
     return Ranking(
@@ -90,7 +93,11 @@ def best_removal(today: RiverState, found: Ranking) -> AfterMeasures | None:
 
 def _whole(removals: pd.DataFrame) -> pd.DataFrame:
     """The ranking is of barriers that are gone, also where a study's removal leaves a sill."""
-    return removals.assign(**{key: 1.0 for key in removals if str(key).startswith(PASS_COLUMNS)})
+    return removals.assign(**dict.fromkeys(_passabilities(removals), 1.0))
+
+
+def _passabilities(measures: pd.DataFrame) -> list[str]:
+    return [name for name in measures.columns if name.startswith(PASS_COLUMNS)]
 
 
 def _with_costs(
@@ -99,6 +106,9 @@ def _with_costs(
     """A removal's cost, which the study may have set, goes before the barrier layer's."""
     costs = pd.DataFrame(barriers[COST_COLUMNS], dtype=float, copy=True)
     costs.iloc[removals["barrier"].to_numpy()] = removals[COST_COLUMNS].to_numpy(dtype=float)
+    if "cost_estimated" in removals:
+        estimated = removals["barrier"][removals["cost_estimated"]].to_numpy()
+        costs["cost_estimated"] = marked(estimated, len(barriers))
     table = costs.join(columns)
     per_cost = table["gain"] / table["cost"].where(table["cost"] > 0)
     table.insert(list(table).index("bottleneck"), "gain_per_cost", per_cost)
@@ -106,7 +116,8 @@ def _with_costs(
 
 
 def _gains_alone(state: RiverState, measures: pd.DataFrame, removal_gain: Floats) -> Floats:
-    is_removal = (measures["measure"] == REMOVAL) & (measures[list(PASS_COLUMNS)] == 1).all(axis=1)
+    is_open = (measures[_passabilities(measures)].fillna(1.0) == 1).all(axis=1)
+    is_removal = (measures["measure"] == REMOVAL) & is_open
     gains = lookup(removal_gain, measures["barrier"], np.nan)
     gains[~is_removal.to_numpy(dtype=bool)] = measure_gains(state, measures[~is_removal])
     return gains
@@ -126,6 +137,11 @@ def _explain_ranking(
             "Ranking",
             f"gain_below_fixed is left blank for some barriers ({blank:,}): they stand on channels "
             "that no route takes today, or behind thousands of nearly open barriers in a row.",
+        )
+    if state.shares_fry and state.counts_fish:
+        notes.info(
+            "Ranking",
+            "The species share their room, so the ranking gives no gain for each. A scenario does.",
         )
     if approximate:
         notes.info(

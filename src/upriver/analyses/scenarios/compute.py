@@ -13,7 +13,7 @@ from upriver.analyses.outcome import Outcome
 from upriver.analyses.scenarios.new_barriers import as_placed
 from upriver.analyses.scenarios.overlap import shares
 from upriver.analyses.scenarios.settings import ScenarioSettings
-from upriver.analyses.scenarios.variant import Variant, carry_out, figures
+from upriver.analyses.scenarios.variant import Variant, carry_out, counts_of, figures
 from upriver.analyses.uncertainty import draw_totals
 from upriver.common.arrays import Floats
 from upriver.common.content import Table
@@ -23,10 +23,10 @@ from upriver.common.plain import plain
 from upriver.common.progress import stage
 from upriver.common.ranges import summarise
 from upriver.network import Catchment
-from upriver.population import COUNTS, RiverState
+from upriver.population import COUNTS, RiverState, Words
 
 TODAY = "today"
-_MEASURE_COLUMNS = ["id", "barrier_id", "reach_id", "measure", "cost"]
+_MEASURE_COLUMNS = ["id", "barrier_id", "reach_id", "measure", "cost", "cost_estimated"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +34,7 @@ class Comparison(Outcome):
     """Its table "scenarios" has today's river in the first row."""
 
     unit: str
+    words: Words
     carried_out: Mapping[str, tuple[ModelledRiver, AfterMeasures]]
     """By scenario: its river before the measures, and the measures."""
 
@@ -64,7 +65,7 @@ def comparison(
         _add_new_notes(notes, own, label)
         if name != TODAY:
             carried_out[name] = variant.modelled, after
-        measures[name] = after.measures[_MEASURE_COLUMNS]
+        measures[name] = after.measures.filter(_MEASURE_COLUMNS)
         built[name] = as_placed(catchment, scenario)
         if today.uncertainty.draws:
             shared = {"draws": today.uncertainty.draws, "seed": today.uncertainty.seed}
@@ -73,6 +74,7 @@ def comparison(
                 variant.modelled, after, settings, baseline=baseline.catchment
             )
     table = _with_changes(pd.DataFrame(rows), draws)
+    states = [baseline.state, *(after.state for _, after in carried_out.values())]
     tables = [
         Table("scenarios", "Scenarios", table),
         Table("scenario_measures", "The measures of each scenario", _stacked(measures)),
@@ -85,6 +87,7 @@ def comparison(
         tables=tables,
         notes=notes,
         unit=baseline.state.unit,
+        words=Words.of(stock.species.is_eel for state in states for stock in state.stocks),
         carried_out=carried_out,
     )
 
@@ -102,8 +105,8 @@ def _named(label: str) -> Iterator[None]:
 def _changes(
     today: ModelledRiver, catchment: Catchment, after: RiverState, notes: Notes
 ) -> dict[str, Floats]:
-    """The change in each of the COUNTS in today's reaches. `after` lies in `catchment`."""
-    counts = {count: after.count(count) for count in COUNTS}
+    """The change in each count in today's reaches. `after` lies in `catchment`."""
+    counts = {count: after.count(count) for count in counts_of(today.state, after)}
     if catchment is not today.catchment:
         onto_today = shares(today.catchment, catchment)
         if onto_today.sum(axis=0).min() < 0.5:
@@ -134,12 +137,18 @@ def _with_changes(table: pd.DataFrame, draws: dict[str, pd.DataFrame]) -> pd.Dat
     """Each scenario against the first. The draws are shared, so their rows can be subtracted."""
     objective = table.pop("objective")
     table.insert(3, "gain", objective - objective[0])
-    for count in COUNTS:
+    for column in table.filter(regex="^objective_").columns:
+        part = table.pop(column).fillna(0.0)
+        table[column.replace("objective", "gain", 1)] = part - part[0]
+    eel = ("silver_eel",) * ("silver_eel" in table)
+    for count in COUNTS + eel:
+        table[count] = table[count].fillna(0.0)
         table[f"{count}_change"] = table[count] - table[count][0]
-    for count in ("females", "smolts") if draws else ():
-        change = pd.DataFrame({name: d[count] - draws[TODAY][count] for name, d in draws.items()})
+    for count in ("females", "smolts", *eel) if draws else ():
+        drawn = pd.DataFrame({name: d.get(count, 0.0) for name, d in draws.items()})
+        change = drawn.sub(drawn[TODAY], axis=0)
         for name, values in summarise(change.to_numpy()).items():
             table[f"{count}_change_{name}"] = values
-        rises = change.gt(1e-9 * draws[TODAY][count], axis=0)
+        rises = change.gt(1e-9 * drawn[TODAY], axis=0)
         table[f"chance_of_more_{count}"] = rises.mean().to_numpy()
     return table

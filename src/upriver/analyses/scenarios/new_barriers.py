@@ -11,6 +11,7 @@ import shapely
 from upriver.analyses.modelled import ModelledRiver
 from upriver.analyses.scenarios.overlap import shares
 from upriver.analyses.scenarios.settings import ScenarioSettings
+from upriver.common.arrays import Floats
 from upriver.common.errors import SettingsError
 from upriver.layers import BarrierSettings, Layer, read_barriers
 from upriver.network import PASS_COLUMNS, Catchment
@@ -50,26 +51,38 @@ def check_placed(catchment: Catchment, scenario: ScenarioSettings) -> None:
 
 
 def with_habitat_of(before: ModelledRiver, after: ModelledRiver) -> ModelledRiver:
-    """`after`, whose habitat stays as it was however the new barriers cut the reaches."""
-    spread = shares(after.catchment, before.catchment)
-    area_m2 = spread @ before.habitat["habitat_m2"].to_numpy(dtype=float)
+    """`after`, whose habitat changes only by ponds, however the new barriers cut the reaches."""
+    spread, was, now = shares(after.catchment, before.catchment), _kept(before), _kept(after)
+
+    def moved(values: Floats) -> Floats:
+        return now * (spread @ (values / was))
+
+    area_m2 = moved(before.habitat["habitat_m2"].to_numpy(dtype=float))
     stocks = [
-        replace(new, capacity=spread @ old.capacity)
+        replace(new, capacity=spread @ old.capacity if new.species.is_eel else moved(old.capacity))
         for new, old in zip(after.state.stocks, before.state.stocks, strict=True)
     ]
     state = after.state.with_stocks(stocks, np.nan_to_num(area_m2))
     return replace(after, habitat=after.habitat.assign(habitat_m2=area_m2), state=state)
 
 
+def _kept(modelled: ModelledRiver) -> Floats:
+    reaches = len(modelled.habitat)
+    return modelled.ponds.kept_by_reach(reaches) if modelled.ponds else np.ones(reaches)
+
+
 def as_placed(catchment: Catchment, scenario: ScenarioSettings) -> pd.DataFrame:
     barriers = catchment.barriers
     new = barriers[barriers["id"].isin([barrier.id for barrier in scenario.new_barriers])]
-    table = pd.DataFrame(new[["id", "type", *PASS_COLUMNS]])
+    own = [f"{key}_{name}" for name, _ in catchment.met_by for key in PASS_COLUMNS]
+    table = pd.DataFrame(new).filter(["id", "type", *PASS_COLUMNS, *own])
     return table.assign(x=new.geometry.x, y=new.geometry.y) if "geometry" in new else table
 
 
 def _new_barriers(catchment: Catchment, scenario: ScenarioSettings) -> pd.DataFrame:
     table = pd.DataFrame([dict(barrier) for barrier in scenario.new_barriers])
+    if table["height_m"].isna().all():
+        del table["height_m"]
     reaches, named = catchment.reaches, table["reach"].notna()
     wanted = table["reach"][named].tolist()
     on = reaches.iloc[reach_rows(catchment, wanted, ["new_barriers"] * len(wanted))]

@@ -5,10 +5,13 @@ from typing import Annotated, Any, Self
 from pydantic import Field, model_validator
 
 from upriver.common.options import Options, one_or_several
+from upriver.layers import BySpecies
 from upriver.planning import MeasureChoices
 
 
-class NewBarrierSettings(Options):
+class NewBarrierSettings(BySpecies):
+    __pydantic_extra__: dict[str, Annotated[float, Field(ge=0, le=1)]]
+
     id: str = Field(min_length=1)
     """An id that no other barrier has."""
     x: float | None = None
@@ -19,8 +22,10 @@ class NewBarrierSettings(Options):
     """In place of a position: the id of the reach at whose lower end it stands."""
     type: str = "dam"
     """Gives the passabilities that are left out, as for any barrier."""
+    height_m: float | None = Field(None, gt=0)
+    """Its height, from which its passabilities and its pond are estimated."""
     pass_up: float | None = Field(None, ge=0, le=1)
-    """The spawners' passability."""
+    """The spawners' passability. `pass_up_eel` is for the species called eel alone, and so on."""
     pass_smolt: float | None = Field(None, ge=0, le=1)
     """The smolts' passability."""
     pass_kelt: float | None = Field(None, ge=0, le=1)

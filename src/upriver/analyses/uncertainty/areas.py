@@ -38,12 +38,13 @@ class UncertainAreas:
             share = Rate.of(register, "habitat: unclassified_share", modelled.unclassified_share)
         return cls(widths, width_patch, spread, unclassified, share)
 
-    def factor(self, scores: Floats, reaches: Ints | slice) -> Floats:
-        """The drawn area of each of `reaches` over its best estimate."""
+    def factor(self, scores: Floats, reaches: Ints | slice, *, wetted: bool = False) -> Floats:
+        """The drawn rearing or `wetted` area of each of `reaches` over its best estimate."""
         drawn, exact = self.width_errors.draw(scores), np.zeros((*scores.shape[:-1], 1))
         errors = np.concatenate([np.where(np.isnan(drawn), 0.0, drawn), exact], axis=-1)
         by_width = np.exp(self.width_spread[reaches] * errors[..., self.width_patch[reaches]])
-        by_class = self.unclassified_share.factor(scores) if self.unclassified_share else 1.0
+        share = None if wetted else self.unclassified_share
+        by_class = share.factor(scores) if share else 1.0
         return by_width * (1 + self.unclassified[reaches] * (by_class - 1))
 
 

@@ -13,7 +13,7 @@ from upriver.common.content import Chapter, Chart
 from upriver.common.glossary import plain_words
 from upriver.common.palette import BLUE, GREY, ORANGE
 from upriver.common.words import percentage, rounded
-from upriver.population import UNITS
+from upriver.population import COUNT_WORDS, UNITS, Words
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -36,10 +36,11 @@ _SHARES = {"share_of_gain": "Gain of the measures", "share_of_total": "Today's t
 
 def uncertainty_chapter(spread: Uncertainty) -> Chapter:
     shown = {"uncertainty": _TOTALS}
-    count = "females" if spread.objective == "females" else "smolts"
+    by_females = spread.objective == "females" and spread.words.has_salmonids
+    count = "females" if by_females else spread.words.sea_counts[0]
     caption = "The share of draws that give fewer fish than the number on the axis."
     draw = partial(_draw_chances, spread, count)
-    charts = [Chart("uncertainty", f"The chance of falling short: {count}", draw, caption)]
+    charts = [Chart("uncertainty", f"The chance of falling short: {_called(count)}", draw, caption)]
     if len(ranks := spread.rows("rank_intervals")):
         shown["rank_intervals"] = _RANKS
         caption = "Dots are the ranks at the best estimates. Lines hold 90 % of the draws."
@@ -54,13 +55,17 @@ def uncertainty_chapter(spread: Uncertainty) -> Chapter:
             charts.append(Chart("sensitivity", title, partial(_draw_shares, visible)))
     paragraphs = [
         _totals_text(spread),
-        *(_target_text(row) for row in spread.targets.to_dict("records")),
+        *(_target_text(row, spread.words) for row in spread.targets.to_dict("records")),
         _sensitivity_text(spread.sensitivity),
         "Ranges that the study does not give are wide assumptions, listed with the others. The "
         "draws cover the inputs only: not faults in the layers or in the model, nor the swings "
         "between years. The median can differ from the result at the best estimates.",
     ]
     return Chapter("uncertainty", "How sure is it?", paragraphs, shown, charts)
+
+
+def _called(count: str) -> str:
+    return count if count in UNITS else COUNT_WORDS[count]
 
 
 def _interval(percentiles: dict[str, float]) -> str:
@@ -70,11 +75,11 @@ def _interval(percentiles: dict[str, float]) -> str:
 def _totals_text(spread: Uncertainty) -> str:
     summary, unit, measures = spread.summary["uncertainty"], spread.unit, spread.measures
     source = "the fit to the counts" if spread.fitted else "its range"
+    counts = [name for name in ("smolts", "females", "silver_eel") if name in spread.words.counts]
+    fish = " and ".join(f"{_interval(summary[name])} {_called(name)}" for name in counts)
     text = (
         f"The study was repeated {summary['draws']:,} times, with each uncertain input drawn at "
-        f"random from {source}. In 90 % of these draws the river has "
-        f"{_interval(summary['smolts'])} smolts and {_interval(summary['females'])} females a year "
-        "today."
+        f"random from {source}. In 90 % of these draws the river has {fish} a year today."
     )
     if measures:
         text += f" The gain from {measures} is {_interval(summary['gain'])} {unit}."
@@ -87,9 +92,11 @@ def _totals_text(spread: Uncertainty) -> str:
     return text
 
 
-def _target_text(row: dict[Any, Any]) -> str:
+def _target_text(row: dict[Any, Any], words: Words) -> str:
+    unit = UNITS[row["quantity"]]
+    unit = unit if words.has_salmonids else words.retell(unit)
     text = (
-        f"The chance of missing the target of {row['target']:,.8g} {UNITS[row['quantity']]} is "
+        f"The chance of missing the target of {row['target']:,.8g} {unit} is "
         f"{percentage(row['chance_of_missing'])} today"
     )
     if "chance_of_missing_after" in row:
@@ -123,10 +130,10 @@ def _draw_chances(spread: Uncertainty, count: str, figure: "Figure") -> None:
         np.percentile(spread.draws[name], 99) for name, *_ in curves if name in spread.draws
     )
     for row in spread.targets.to_dict("records"):
-        if row["quantity"] == count:
+        if row["quantity"] == count.replace("silver_eel", "smolts"):
             axes.axvline(row["target"], color=GREY, linestyle="--", label="Target")
             right = max(right, row["target"])
-    axes.set(xlabel=UNITS[count].capitalize(), ylabel="Chance of fewer", ylim=(0, 1))
+    axes.set(xlabel=f"{_called(count).capitalize()} a year", ylabel="Chance of fewer", ylim=(0, 1))
     axes.set_xlim(0, 1.05 * right or 1)
     thousands(axes.xaxis)
     percent(axes.yaxis)

@@ -16,10 +16,11 @@ from upriver.analyses.uncertainty.sensitivity import variance_shares
 from upriver.analyses.uncertainty.settings import UncertaintySettings
 from upriver.common.arrays import Floats
 from upriver.common.content import Table
+from upriver.common.errors import SettingsError
 from upriver.common.notes import Notes
 from upriver.common.ranges import PERCENTILES, summarise
 from upriver.planning import PlanSettings
-from upriver.population import COUNTS, ObjectiveName, habitat_reach, joined_basins
+from upriver.population import COUNTS, ObjectiveName, Words, habitat_reach, joined_basins
 
 _MOST_KEPT = 60_000_000  # four-byte numbers, for the reaches and again for the barriers
 _MOST_STRAYING_SOLVES = 300_000_000  # places solved for the ranks: a few minutes
@@ -44,6 +45,7 @@ _RANK_INTERVALS = [
 class Uncertainty(Outcome):
     objective: ObjectiveName
     unit: str
+    words: Words
     draws: dict[str, Floats]
     """Of each total."""
     targets: pd.DataFrame
@@ -69,6 +71,12 @@ def uncertainty(
             text = "The chance of missing the target is left out. Set uncertainty.draws = 1000."
             notes.warn("uncertainty", text)
         return Outcome(notes=notes)
+    wanted = (settings.target_females, settings.target_smolts)
+    if wanted != (None, None) and not modelled.state.words.has_salmonids:
+        raise SettingsError(
+            "uncertainty.target_smolts and target_females count no eel. Remove them, and give a "
+            "number of silver eel as plan.target."
+        )
     measures, removals = after.measures if after else None, ranking.removals
     model = Model.of(modelled, measures, settings, baseline=modelled.catchment, removals=removals)
     request = _request(modelled, model, settings.draws, removals)
@@ -84,7 +92,9 @@ def uncertainty(
         summary["chance_over_budget"] = float(np.mean(draws.cost > plan.budget * (1 + 1e-9)))
     _record(settings, model, request, notes)
 
-    percentiles = pd.DataFrame([{"quantity": name, **summary[name]} for name in quantities])
+    idle = set(COUNTS) - set(modelled.state.words.counts)
+    shown = [name for name in quantities if name.removesuffix("_after") not in idle]
+    percentiles = pd.DataFrame([{"quantity": name, **summary[name]} for name in shown])
     tables = [Table("uncertainty", "Percentiles of the totals", percentiles)]
     by_barrier = pd.DataFrame()
     if request.rank_draws:
@@ -102,6 +112,7 @@ def uncertainty(
         notes=notes,
         objective=modelled.state.objective,
         unit=modelled.state.unit,
+        words=modelled.state.words,
         draws=quantities,
         targets=targets,
         sensitivity=shares,
@@ -113,7 +124,7 @@ def uncertainty(
 def _request(modelled: ModelledRiver, model: Model, draws: int, removals: pd.DataFrame) -> Request:
     """Bound the memory, and the time that straying takes, by keeping fewer draws of the details."""
     ranked = removals["barrier"].to_numpy()
-    pool_draws = max(_MOST_KEPT // (len(COUNTS) * len(model.pools.first)), _FEWEST_DRAWS)
+    pool_draws = max(_MOST_KEPT // (len(model.counts) * len(model.pools.first)), _FEWEST_DRAWS)
     rank_draws = max(_MOST_KEPT // (2 * len(ranked)), _FEWEST_DRAWS) if len(ranked) else 0
     may_stray = any(species.straying.high for species in modelled.species)
     if len(ranked) and may_stray and modelled.state.counts_fish:
@@ -140,7 +151,7 @@ def _percentiles(draws: np.ndarray, method: Any = "linear") -> Floats:
 def _by_reach(model: Model, draws: Draws) -> dict[str, Floats]:
     return {
         f"{count}_{name}": model.pools.spread(values)
-        for number, count in enumerate(COUNTS)
+        for number, count in enumerate(model.counts)
         for name, values in zip(PERCENTILES, _percentiles(draws.counts[:, number]), strict=True)
     }
 
@@ -158,9 +169,10 @@ def _by_barrier(draws: Draws) -> pd.DataFrame:
 
 def _quantities(draws: Draws, *, after: bool) -> dict[str, Floats]:
     """The draws of each total, by its name in the results."""
-    quantities = {name: draws.today[name].to_numpy() for name in COUNTS}
+    counts = draws.today.columns.drop("objective")
+    quantities = {name: draws.today[name].to_numpy() for name in counts}
     if after:
-        quantities |= {f"{name}_after": draws.after[name].to_numpy() for name in COUNTS}
+        quantities |= {f"{name}_after": draws.after[name].to_numpy() for name in counts}
         quantities["gain"] = (draws.after["objective"] - draws.today["objective"]).to_numpy()
     return quantities
 

@@ -16,9 +16,8 @@ from upriver.common.parallel import map_tasks
 from upriver.common.progress import tracked
 from upriver.network import Catchment
 from upriver.planning import measure_gains, ranks
-from upriver.population import COUNTS, RiverState
+from upriver.population import RiverState
 
-TOTALS = (*COUNTS, "objective")
 _BLOCK = 20
 
 
@@ -56,9 +55,10 @@ class _Draw:
 def run_draws(model: Model, request: Request) -> Draws:
     """The results do not depend on the number of workers: each draw has its own random numbers."""
     ranked = len(model.removals.index) if model.removals else 0
-    today, after = np.empty((2, request.draws, len(TOTALS)))
+    names = [*model.counts, "objective"]
+    today, after = np.empty((2, request.draws, len(names)))
     cost = np.empty(request.draws)
-    counts = np.empty((request.pool_draws, len(COUNTS), len(model.pools.first)), np.float32)
+    counts = np.empty((request.pool_draws, len(model.counts), len(model.pools.first)), np.float32)
     gains = np.empty((request.rank_draws, ranked), np.float32)
     places = np.empty((request.rank_draws, ranked), np.int32)
     blocks = np.split(np.arange(request.draws), range(_BLOCK, request.draws, _BLOCK))
@@ -70,7 +70,7 @@ def run_draws(model: Model, request: Request) -> Draws:
             counts[row] = draw.counts
         if draw.ranking is not None:
             gains[row], places[row] = draw.ranking
-    totals = (pd.DataFrame(values, columns=list(TOTALS)) for values in (today, after))
+    totals = (pd.DataFrame(values, columns=names) for values in (today, after))
     return Draws(next(totals), next(totals), cost, counts, gains, places)
 
 
@@ -81,7 +81,7 @@ def draw_totals(
     *,
     baseline: Catchment,
 ) -> pd.DataFrame:
-    """Fry, females, smolts and the objective after the measures, a row a draw.
+    """The counts and the objective after the measures, a row a draw.
 
     Scenarios with the same seed and `baseline` share their draws, so their rows can be subtracted.
     """
@@ -96,11 +96,12 @@ def _block(shared: tuple[Model, Request], block: Ints) -> list[_Draw]:
 
 
 def _kept(request: Request, number: int, draw: Draw) -> _Draw:
-    counts, totals = _solved(draw.today)
+    counts, totals = _solved(draw.today, draw.model.counts)
     after, cost = totals, 0.0
     if draw.model.measures and len(draw.model.measures.index):
         measures = draw.measures
-        after, cost = _solved(draw.today.after(measures))[1], measures["cost"].to_numpy().sum()
+        after = _solved(draw.today.after(measures), draw.model.counts)[1]
+        cost = measures["cost"].to_numpy().sum()
     kept = counts.astype(np.float32) if number < request.pool_draws else None
     ranking = None
     if number < request.rank_draws:
@@ -109,7 +110,7 @@ def _kept(request: Request, number: int, draw: Draw) -> _Draw:
     return _Draw(totals, after, cost, kept, ranking)
 
 
-def _solved(drawn: RiverState) -> tuple[Floats, Floats]:
-    """The COUNTS of each pool, over all species, and the TOTALS."""
-    counts = np.array([drawn.count(name) for name in COUNTS])
+def _solved(drawn: RiverState, names: tuple[str, ...]) -> tuple[Floats, Floats]:
+    """These counts in each pool, over all species; and their totals, then the objective."""
+    counts = np.array([drawn.count(name) for name in names])
     return counts, np.append(counts.sum(axis=1), drawn.total())

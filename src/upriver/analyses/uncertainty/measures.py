@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 
 from upriver.analyses.modelled import ModelledRiver
-from upriver.analyses.uncertainty.inputs import Column, Register
-from upriver.common.arrays import Bools, Floats, Ints, Values
+from upriver.analyses.offered import pond_capacities, pond_of
+from upriver.analyses.uncertainty.costs import UncertainCosts
+from upriver.analyses.uncertainty.inputs import Register
+from upriver.common.arrays import Bools, Floats, Ints, Values, lookup
 from upriver.network import PASS_COLUMNS, Passage
 from upriver.population import RiverState, Stock, added_capacity, passage_after
 
@@ -59,7 +61,9 @@ class UncertainMeasures:
     """What each stock gains, at its density before any fit."""
     by_area: Bools
     """Where that follows from an area, and so from the drawn density."""
-    costs: Column | None
+    pond: Ints
+    """The one that each measure drains, or -1."""
+    costs: UncertainCosts | None
 
     @classmethod
     def of(
@@ -72,30 +76,43 @@ class UncertainMeasures:
             added_capacity(table, stock) * np.where(by_area, _density_ratio(before, stock), 1)
             for stock, before in zip(state.stocks, prior.state.stocks, strict=True)
         ]
+        pond = np.full(len(table), -1)
+        if prior.ponds:
+            pond, of_ponds = pond_of(table, prior.ponds), pond_capacities(prior, prior.ponds)
+            capacity = [
+                np.where(pond >= 0, freed[pond], added)
+                for freed, added in zip(of_ponds, capacity, strict=True)
+            ]
+        known = int(np.sum(modelled.catchment.barriers["cost"] > 0))
         return cls(
             table.index,
             {str(name): column.array for name, column in table.items()},
             Works.of(table, state),
             capacity,
             by_area,
-            _costs(register, table) if costs else None,
+            pond,
+            UncertainCosts.of(register, table, known) if costs else None,
         )
 
-    def draw(self, today: RiverState, scores: Floats, densities: list[Values]) -> pd.DataFrame:
-        """`today` is the same draw's river; `densities` are its stocks', over their best."""
+    def draw(
+        self, today: RiverState, scores: Floats, densities: list[Values], ponds: Floats
+    ) -> pd.DataFrame:
+        """`today` is the same draw's river.
+
+        Its stocks' `densities` and its `ponds`' areas are over their best estimates.
+        """
+        size = lookup(ponds, self.pond, 1.0)
         changed = self.works.columns(today)
         names = [f"_{stock.species.name}" for stock in today.stocks]
         for name, capacity, density in zip(names, self.capacity, densities, strict=True):
-            changed[f"added_capacity{name}"] = capacity * np.where(self.by_area, density, 1.0)
+            changed[f"added_capacity{name}"] = capacity * np.where(
+                self.by_area, density * size, 1.0
+            )
         changed["added_capacity"] = sum(changed[f"added_capacity{name}"] for name in names)
+        changed["added_habitat_m2"] = np.asarray(self.columns["added_habitat_m2"]) * size
         if self.costs:
             changed["cost"] = self.costs.draw(scores)
         return pd.DataFrame(self.columns | changed, self.index, copy=False)
-
-
-def _costs(register: Register, table: pd.DataFrame) -> Column:
-    limits = table[["cost_min", "cost", "cost_max"]]
-    return Column.of(register, limits, "cost of " + table["id"].astype(str), probability=False)
 
 
 def _stacked(passages: list[Passage]) -> Floats:

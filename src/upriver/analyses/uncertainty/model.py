@@ -11,13 +11,14 @@ from upriver.analyses.uncertainty.areas import UncertainAreas
 from upriver.analyses.uncertainty.inputs import Register
 from upriver.analyses.uncertainty.measures import UncertainMeasures
 from upriver.analyses.uncertainty.passabilities import UncertainPassage, uncertain_passages
+from upriver.analyses.uncertainty.ponds import UncertainPonds
 from upriver.analyses.uncertainty.pools import patches, pooled_places
 from upriver.analyses.uncertainty.scores import Scores
 from upriver.analyses.uncertainty.settings import UncertaintySettings
 from upriver.analyses.uncertainty.stocks import UncertainStock
 from upriver.common.arrays import Floats
 from upriver.network import Catchment
-from upriver.population import ObjectiveName, Places, RiverState, habitat_reach
+from upriver.population import COUNTS, ObjectiveName, Places, RiverState, habitat_reach
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,15 @@ class Draw:
         if measures is None:
             raise ValueError("the model was made without these measures")
         densities = [stock.density_factor(self.scores) for stock in self.model.stocks]
-        return measures.draw(self.today, self.scores, densities)
+        return measures.draw(self.today, self.scores, densities, self._ponds())
+
+    def _ponds(self) -> Floats:
+        """An estimated pond is as long as drawn, and its river as wide."""
+        ponds = self.model.ponds
+        if ponds is None:
+            return np.zeros(0)
+        by_width = self.model.areas.factor(self.scores, ponds.best.first_source)
+        return ponds.given_back(self.scores) * np.where(ponds.best.estimated, by_width, 1.0)
 
 
 @dataclass(frozen=True)
@@ -54,6 +63,7 @@ class Model:
     passages: list[UncertainPassage]
     """The shared passabilities, then each stock's."""
     areas: UncertainAreas
+    ponds: UncertainPonds | None
     measures: UncertainMeasures | None
     removals: UncertainMeasures | None
     register: Register
@@ -79,6 +89,8 @@ class Model:
         modelled = posterior.prior if posterior else modelled
         patch = patches(modelled.catchment, baseline)
         restored = np.zeros(0, int) if measures is None else habitat_reach(measures)
+        if modelled.ponds:
+            restored = np.concatenate([restored, modelled.ponds.drowned_reaches])
         pools = pooled_places(modelled, pd.factorize(patch)[0], restored)
         named = patch.iloc[pools.first].reset_index(drop=True)
         stocks = [
@@ -93,6 +105,7 @@ class Model:
             stocks,
             uncertain_passages(register, modelled, share),
             areas,
+            UncertainPonds.of(register, modelled),
             None if measures is None else UncertainMeasures.of(register, today, measures),
             None
             if removals is None
@@ -109,17 +122,35 @@ class Model:
     def at(self, scores: Floats) -> Draw:
         return Draw(self, scores, self.today(scores))
 
+    @property
+    def counts(self) -> tuple[str, ...]:
+        """Those that the draws keep."""
+        return COUNTS + ("silver_eel",) * any(stock.best.species.is_eel for stock in self.stocks)
+
+    def area_factors(self, scores: Floats) -> list[Floats]:
+        """For each stock, its drawn area in each pool over the best estimate."""
+        pools = self.pools
+        rearing = self.areas.factor(scores, pools.first)
+        if self.ponds:
+            rearing = rearing * self.ponds.factor(scores, pools.of_reach, len(pools.first))
+        return [
+            self.areas.factor(scores, pools.first, wetted=True) if is_eel else rearing
+            for is_eel in (stock.best.species.is_eel for stock in self.stocks)
+        ]
+
     def today(self, scores: Floats) -> RiverState:
         """The river that a row of scores describes."""
         area = self.habitat_m2
         if self.objective == "habitat":
             area = area * self.areas.factor(scores, slice(None))
-        factor = self.areas.factor(scores, self.pools.first)
+            if self.ponds:
+                area = area * self.ponds.factor(scores, np.arange(len(area)), len(area))
+        factors = zip(self.stocks, self.area_factors(scores), strict=True)
         first, *others = self.passages
         shared = first.draw(scores)
         return RiverState.of(
             self.pools,
-            [stock.draw(scores, factor) for stock in self.stocks],
+            [stock.draw(scores, factor) for stock, factor in factors],
             shared,
             habitat_m2=area,
             objective=self.objective,

@@ -7,8 +7,8 @@ import pandas as pd
 
 from upriver.analyses.modelled import ModelledRiver
 from upriver.analyses.uncertainty.inputs import Column, Register
-from upriver.common.arrays import Floats
-from upriver.network import PASS_COLUMNS, Passage
+from upriver.common.arrays import Bools, Floats
+from upriver.network import PASS_COLUMNS, Passage, is_assumed
 
 COUNTED = "pass_up_counted"
 """A column of a species' table of barriers: true where its own counts speak of `pass_up`."""
@@ -33,19 +33,21 @@ def uncertain_passages(
     weir that is worse than it looks is so for every species. A species' given range has its own.
     """
     shared = modelled.catchment.barriers
-    nobody = pd.Series("", shared.index)
-    found = [_passage(register, shared, dict.fromkeys(PASS_COLUMNS, nobody), shared_error)]
+    marked, nobody = shared["assumed"].to_numpy(dtype=bool), np.zeros(len(shared), dtype=bool)
+    columns = {
+        key: _column(register, shared, key, marked, "", shared_error) for key in PASS_COLUMNS
+    }
+    found = [UncertainPassage(tuple(columns.values()))]
     for number, species in enumerate(modelled.species):
-        own = modelled.barriers_for(number)
-        differs = {key: _differs(own, shared, key) for key in PASS_COLUMNS}
-        apart = {key: rows & ~own["assumed"].to_numpy(bool) for key, rows in differs.items()}
-        if COUNTED in own:
-            apart["pass_up"] |= own[COUNTED].to_numpy(bool)
-        if not np.any([*differs.values(), *apart.values()]):
-            found.append(found[0])
-            continue
-        whose = {key: nobody.mask(rows, f" for {species.label}") for key, rows in apart.items()}
-        found.append(_passage(register, own, whose, shared_error))
+        own, changed = modelled.barriers_for(number), {}
+        for key in PASS_COLUMNS:
+            differs = _differs(own, shared, key)
+            counted = own[COUNTED].to_numpy(bool) if COUNTED in own and key == "pass_up" else nobody
+            if (differs | counted).any():
+                apart = (differs & ~is_assumed(own, key)) | counted
+                whose = np.where(apart, f" for {species.label}", "")
+                changed[key] = _column(register, own, key, marked & ~apart, whose, shared_error)
+        found.append(UncertainPassage(tuple((columns | changed).values())) if changed else found[0])
     return found
 
 
@@ -53,27 +55,26 @@ def _limits(barriers: pd.DataFrame, key: str) -> pd.DataFrame:
     return barriers[[f"{key}_min", key, f"{key}_max"]]
 
 
-def _differs(own: pd.DataFrame, shared: pd.DataFrame, key: str) -> np.ndarray:
+def _differs(own: pd.DataFrame, shared: pd.DataFrame, key: str) -> Bools:
     ours, theirs = (_limits(t, key).to_numpy(dtype=float, na_value=np.nan) for t in (own, shared))
     return ~np.isclose(ours, theirs, rtol=0, atol=0, equal_nan=True).all(axis=1)
 
 
-def _passage(
-    register: Register, barriers: pd.DataFrame, whose: dict[str, pd.Series], share: float
-) -> UncertainPassage:
+def _column(
+    register: Register,
+    barriers: pd.DataFrame,
+    key: str,
+    assumed: Bools,
+    whose: np.ndarray | str,
+    share: float,
+) -> Column:
     """Barriers of a type that take the same default share part of its error."""
-    ids, kind = barriers["id"].astype(str), barriers["type"].astype(str)
-    columns = (
-        Column.of(
-            register,
-            _limits(barriers, key),
-            f"{key} of barrier " + ids + whose[key].astype(str),
-            probability=True,
-            shared=(f"assumed {key} of type " + kind + ", all together").where(
-                barriers["assumed"] & (whose[key] == "")
-            ),
-            share=share,
-        )
-        for key in PASS_COLUMNS
+    kind = barriers["type"].astype(str)
+    return Column.of(
+        register,
+        _limits(barriers, key),
+        f"{key} of barrier " + barriers["id"].astype(str) + pd.Series(whose, barriers.index, str),
+        probability=True,
+        shared=(f"assumed {key} of type " + kind + ", all together").where(assumed),
+        share=share,
     )
-    return UncertainPassage(tuple(columns))

@@ -12,7 +12,7 @@ from upriver.network import Catchment
 from upriver.population import Places, Stock
 
 _ALIKE_DECIMALS = 11
-_BY_DISTANCE = ("smolt_survival_per_km", "lake_smolt_survival_per_km")
+_BY_DISTANCE = ("smolt_survival_per_km", "lake_smolt_survival_per_km", "decay_km")
 
 
 def pooled_places(modelled: ModelledRiver, patch: Ints, apart: Ints) -> Places:
@@ -46,7 +46,7 @@ def pooled_places(modelled: ModelledRiver, patch: Ints, apart: Ints) -> Places:
 def capacity_limits(modelled: ModelledRiver, stock: Stock) -> Floats:
     """The lowest, best and highest capacity of each reach; they differ only if the user says so."""
     reaches, best = modelled.catchment.reaches, stock.capacity
-    given = ~np.isnan(numbers(reaches, "capacity"))
+    given = ~np.isnan(numbers(reaches, "capacity")) & (not stock.species.is_eel)
     low = np.fmin(numbers(reaches, "capacity_min"), best)
     high = np.fmax(numbers(reaches, "capacity_max"), best)
     return np.where(given, [low, best, high], best)
