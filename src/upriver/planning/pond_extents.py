@@ -53,7 +53,7 @@ def find_ponds(
     given_m2 = numbers(barriers, "drowned_m2")
     height_m = np.where(np.isnan(given_m2) & plan.estimate_ponds, dam_heights_m(barriers), np.nan)
     wanted = np.flatnonzero((given_m2 > 0) | (height_m > 0))
-    eel = tuple(one.label for one in species if one.preset == "eel")
+    eel = tuple(one.label for one in species if one.is_eel)
     if not len(wanted) or len(eel) == len(species):
         return None
     stems, found = _Stems(catchment, habitat, unclassified_share), {}
