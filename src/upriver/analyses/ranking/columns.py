@@ -42,7 +42,7 @@ def ranking_columns(
     by_species = {
         f"gain_{stock.species.name}": _gains(state.only(number), draining)
         for number, stock in enumerate(state.stocks)
-        if len(state.stocks) > 1 and state.counts_fish and not state.shares_fry
+        if len(state.stocks) > 1 and state.counts_fish
     }
     gain = np.sum(list(by_species.values()), axis=0) if by_species else _gains(state, draining)
     later = np.sum([gains_below_fixed(part, ranked) for part in state.homing().valuations], axis=0)

@@ -138,11 +138,6 @@ def _explain_ranking(
             f"gain_below_fixed is left blank for some barriers ({blank:,}): they stand on channels "
             "that no route takes today, or behind thousands of nearly open barriers in a row.",
         )
-    if state.shares_fry and state.counts_fish:
-        notes.info(
-            "Ranking",
-            "The species share their room, so the ranking gives no gain for each. A scenario does.",
-        )
     if approximate:
         notes.info(
             "Ranking",

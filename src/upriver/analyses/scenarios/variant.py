@@ -79,11 +79,11 @@ def figures(after: AfterMeasures, gap: float, objective: ObjectiveName) -> dict[
     if "cost_estimated" in after.measures:
         row["cost_estimated"] = bool(after.measures["cost_estimated"].any())
     row |= {count: state.count(count).sum() for count in counts_of(state)}
-    for number, one in enumerate(state.stock_states) if len(state.stocks) > 1 else ():
+    for one in state.stock_states if len(state.stocks) > 1 else ():
         species = one.stock.species
         for count in species.words.counts:
             row[f"{count}_{species.name}"] = getattr(one.fish, count).sum()
-        row[f"reachable_km_{species.name}"] = reachable_km(state.only(number))
+        row[f"reachable_km_{species.name}"] = state.river.length_m @ one.routes.up / 1000
         if state.valued_by(objective).counts_fish:
             row[f"objective_{species.name}"] = one.stock.weight * one.fish.counted(objective).sum()
     return row | {
