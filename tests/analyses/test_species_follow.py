@@ -64,19 +64,21 @@ def test_a_scenario_gives_each_species_its_own_change():
 
 
 def test_tags_fit_their_own_species_alone():
-    tags = {"what": "passed", "count": [90, 10], "of": 100, "barrier": ["weir", "dam"]}
+    tags = {
+        "what": "passed",
+        "year": 2020,
+        "count": [90, 10],
+        "of": 100,
+        "barrier": ["weir", "dam"],
+    }
     found = fitted(request_for(TWO, {}, pd.DataFrame(tags | {"species": ["salmon", "other"]})))
     salmon, other = found.modelled.state.passages
     assert salmon.up == pytest.approx([0.9, 0, 0.02], abs=0.03)
     assert other.up == pytest.approx([0.5, 0.1, 0.02], abs=0.03)
     assert (salmon.up[1], other.up[0]) == (0, 0.5)
     assert found.outcome.barriers["pass_up_other_max"][1] < 0.25
-    assert (
-        "weir for salmon"
-        in found.outcome.notes.questions[
-            min(found.outcome.notes.questions, key=lambda name: "weir" not in name)
-        ].other_answer
-    )
+    answers = [one.other_answer for one in found.outcome.notes.questions.values()]
+    assert 'counts.fit_passability."weir for salmon"=false' in answers
 
 
 def test_a_count_of_eel_is_refused_with_the_cure():
