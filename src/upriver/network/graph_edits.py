@@ -11,9 +11,7 @@ from functools import cache
 from numbers import Real
 from typing import Any
 
-import pandas as pd
-
-from upriver.layers import ASSUMED, BARRIERS, RIVERS, SET_ASIDE, TAKEN_FROM, Origins, species_column
+from upriver.layers import ASSUMED, BARRIERS, RIVERS, SET_ASIDE, Origins, species_column
 from upriver.network.ledger import Ledger
 from upriver.network.passage import PASS_COLUMNS
 
@@ -99,9 +97,11 @@ class Edits:
         for own in filter(None, map(species_column, was)):
             if own.end or own.species == SET_ASIDE or not _edited(own.passability, values, was):
                 continue
-            said = Origins.of(pd.Series([values.get(f"{own.name}_from")]))
-            is_source = str(values.get(f"{own.passability}_from")).startswith(TAKEN_FROM + own.name)
-            if not (_edited(own.name, values, was) or is_source or said.replaceable | said.copied):
+            said = Origins([values.get(f"{own.name}_from")])
+            is_source = Origins([values.get(f"{own.passability}_from")]).copied_from(own.name)
+            if not (
+                _edited(own.name, values, was) or any(is_source | said.replaceable | said.copied)
+            ):
                 self._ids["own"].append(f"{own.name} of {name}")
 
     def _drop_results(

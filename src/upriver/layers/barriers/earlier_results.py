@@ -11,11 +11,11 @@ from upriver.common.ranges import Range
 from upriver.layers.barriers import types as standard
 from upriver.layers.barriers.judging import lenient_numbers
 from upriver.layers.barriers.numbers import ENDS
-from upriver.layers.barriers.origins import NO_TURBINES, SET_ASIDE, TAKEN_FROM, Origins
+from upriver.layers.barriers.origins import NO_TURBINES, SET_ASIDE, Origins
 from upriver.layers.barriers.table import BarrierTable
 from upriver.layers.barriers.values import EARLIER, NOT_MEASURED, REMARKS, STUDY, Rule
 from upriver.layers.barriers.words import standard_type
-from upriver.layers.formats import YES, key
+from upriver.layers.formats import YES
 
 _ORIGINS = {remark: origin for origin, remark in REMARKS.items() if origin != STUDY}
 _FROM = re.compile(rf"(.+): ([0-9][0-9.e-]*)({'|'.join(map(re.escape, _ORIGINS))}|)")
@@ -45,8 +45,8 @@ class EarlierResults:
             is_blank = source.text(name).isna().to_numpy()
             rules: list[Rule] = []
             if origins:
-                said = Origins.of(table.text(origins))
-                anew = said.estimated | (said.group == NO_TURBINES).to_numpy(dtype=bool)
+                said = Origins(table.text(origins))
+                anew = said.estimated | (said.basis == NO_TURBINES)
                 carried = anew & (said.still(best) | is_blank)
                 rules = _as_labelled(name, table.text(origins).mask(anew), parts)
                 rules += _grades_of(said, carried)
@@ -78,12 +78,12 @@ class EarlierResults:
         if not origins or name.endswith(f"_{SET_ASIDE}"):
             return
         parts = [_numbers(source, name + end) for end in ENDS]
-        said = Origins.of(source.table.text(origins))
+        said = Origins(source.table.text(origins))
         void = (said.replaceable | said.copied) & said.still(parts[1])
         if heading := source.origin_heading(shared):
-            copy = Origins.of(source.table.text(heading))
-            is_copy = (copy.group.map(key) == key(TAKEN_FROM + name)).to_numpy(dtype=bool)
-            void |= is_copy & copy.still(parts[1]) & ~copy.still(_numbers(source, shared))
+            copy = Origins(source.table.text(heading))
+            is_copy = copy.copied_from(name) & copy.still(parts[1])
+            void |= is_copy & ~copy.still(_numbers(source, shared))
         low, best, high = parts
         outdated = _outdated(said, parts) | ((low == high) & (best != low))
         self.void |= {name: void, **{name + end: void | outdated for end in ("_min", "_max")}}
@@ -108,7 +108,7 @@ def _grades_of(said: Origins, rows: Bools) -> list[Rule]:
     grades = standard.PASS_UP_BY_GRADE
     return [
         Rule(
-            rows & (said.basis == f"grade {grade}").to_numpy(dtype=bool),
+            rows & (said.basis == f"grade {grade}"),
             value,
             f"grade {grade}",
             NOT_MEASURED if value.uncertain else EARLIER,

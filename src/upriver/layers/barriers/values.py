@@ -14,7 +14,7 @@ from upriver.layers.barriers.kinds import Kinds
 from upriver.layers.barriers.origins import ASSUMED, NO_TURBINES
 from upriver.layers.barriers.table import BarrierTable
 from upriver.layers.barriers.words import label, mapped
-from upriver.layers.formats import TEXT
+from upriver.layers.formats import TEXT, key
 from upriver.layers.layer import Defaults
 from upriver.layers.quantities import Ranges
 from upriver.layers.settings import BarrierTypeSettings
@@ -142,9 +142,15 @@ class BarrierValues:
             yield Rule(everything, standard.OPEN, NO_TURBINES, "")
 
     def _closed_to_juveniles(self) -> Bools:
-        graded = np.asarray(self.source.coded.get("graded_for_juveniles", False), dtype=bool)
-        graded = graded & self.source.corrected("grade").isna().to_numpy()
-        return graded & _is(self.kinds.type, "culvert") & _is(self.kinds.grade, "impassable")
+        """British Columbia's failed culverts, in bcfishpass or in the province's own PSCIS."""
+        source, kind = self.source, self.kinds.type
+        if any(key(heading).endswith("barrierresultcode") for heading in source.found.of("grade")):
+            graded = _is(kind, "culvert") | _is(kind, "other")
+        else:
+            coded = np.asarray(source.coded.get("graded_for_juveniles", False), dtype=bool)
+            graded = coded & _is(kind, "culvert")
+        uncorrected = source.corrected("grade").isna().to_numpy()
+        return graded & uncorrected & _is(self.kinds.grade, "impassable")
 
     def _given(self, name: str) -> dict[str, Any]:
         """The study file's values, by type or grade."""

@@ -149,7 +149,13 @@ def _listed_as_two(barriers: BarrierList, first: Ints, second: Ints) -> Bools:
 def _measured_apart(barriers: BarrierList, first: Ints, second: Ints) -> Bools:
     chances = barriers.table[list(PASS_COLUMNS)].to_numpy(dtype=float)
     measured = ~barriers.table["assumed"].to_numpy(dtype=bool)
-    return measured[first] & measured[second] & (chances[first] != chances[second]).any(axis=1)
+    apart = measured[first] & measured[second] & (chances[first] != chances[second]).any(axis=1)
+    own = barriers.table[_by_species(barriers)].to_numpy(dtype=float)
+    return apart | (abs(own[first] - own[second]) > 0).any(axis=1)
+
+
+def _by_species(barriers: BarrierList) -> list[str]:
+    return [name for name in barriers.table if (own := species_column(name)) and not own.end]
 
 
 def _pair_off(barriers: BarrierList, first: Ints, second: Ints, order: Ints, beside: Bools) -> Ints:
@@ -170,7 +176,7 @@ def _pair_off(barriers: BarrierList, first: Ints, second: Ints, order: Ints, bes
 
 def _filled(barriers: BarrierList, kept: Ints, duplicate: Ints) -> BarrierList:
     table = barriers.table.copy()
-    names = [name for name in table if (own := species_column(name)) and not own.end]
+    names = _by_species(barriers)
     by_species = [tuple(name + end for end in ("", "_min", "_max", "_from")) for name in names]
     for columns in (*_FILLED, *by_species):
         if columns[0] in table:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ ENDS = ("", "_min", "_max", "_from")
 _SHAPEFILE_NAME_LENGTH = 10
 
 
-@dataclass
+@dataclass(frozen=True)
 class Chances:
     """One passability of every barrier."""
 
@@ -28,20 +29,21 @@ class Chances:
     @classmethod
     def of(cls, table: pd.DataFrame, name: str | None) -> "Chances":
         """Blank where the table has no such column."""
-        numbers = pd.DataFrame(table).reindex(columns=[f"{name}_min", str(name), f"{name}_max"])
-        origins = text_in(table, f"{name}_from").to_numpy(dtype=object, copy=True)
-        return cls(numbers.to_numpy(dtype=float, na_value=np.nan, copy=True).T, origins)
+        values = [numbers_in(table, f"{name}{end}") for end in ("_min", "", "_max")]
+        return cls(np.array(values), text_in(table, f"{name}_from"))
 
     @property
     def best(self) -> Floats:
         return self.values[1]
 
-    @property
+    @cached_property
     def said(self) -> Origins:
-        return Origins.of(pd.Series(self.origins))
+        return Origins(self.origins)
 
     def where(self, rows: Bools, other: "Chances") -> "Chances":
         """With the other's in these rows."""
+        if not rows.any():
+            return self
         values = np.where(rows, other.values, self.values)
         return Chances(values, np.where(rows, other.origins, self.origins))
 
@@ -85,13 +87,14 @@ class Estimate:
     ) -> "Estimate":
         """`words` say what each value comes from. With no `grounds`, nothing was assumed."""
         values = values.round(4)
-        keys = pd.DataFrame(values.T).assign(words=words, plain=plain)
-        places = keys.groupby(list(keys), sort=False, dropna=False).ngroup().to_numpy()
+        distinct: dict[tuple[Any, ...], int] = {}
+        rows = zip(*values.tolist(), words.tolist(), plain.tolist(), strict=True)
+        places = [distinct.setdefault(row, len(distinct)) for row in rows]
         origins = [
             f"{text}: {best:g}"
             + ("" if is_plain else f" ({low:g} to {high:g})")
             + (ASSUMED if grounds and (low < high or not is_plain) else "")
-            for low, best, high, text, is_plain in keys.drop_duplicates().itertuples(index=False)
+            for low, best, high, text, is_plain in distinct
         ]
         return cls(Chances(values, np.array(origins, dtype=object)[places]), plain, grounds)
 
@@ -107,14 +110,16 @@ def numbers_in(table: pd.DataFrame, name: str) -> Floats:
     return table[name].to_numpy(dtype=float, na_value=np.nan)
 
 
-def text_in(table: pd.DataFrame, name: str) -> pd.Series:
+def text_in(table: pd.DataFrame, name: str) -> np.ndarray:
     if name not in table:
-        return pd.Series("", index=range(len(table)), dtype=TEXT)
-    return table[name].astype(TEXT).fillna("").reset_index(drop=True)
+        return np.full(len(table), "", dtype=object)
+    return table[name].astype(TEXT).to_numpy(dtype=object, na_value="")
 
 
 def says(table: pd.DataFrame, name: str, *words: str) -> Bools:
-    return text_in(table, name).isin(words).to_numpy(dtype=bool, copy=True)
+    if name not in table:
+        return np.zeros(len(table), dtype=bool)
+    return table[name].isin(words).to_numpy(dtype=bool)
 
 
 def own_columns(
@@ -146,7 +151,7 @@ def own_columns(
 
 def is_assumed(barriers: pd.DataFrame, column: str) -> Bools:
     """Where a passability, such as "pass_up" or "pass_smolt_eel", is Upriver's own."""
-    return text_in(barriers, f"{column}_from").str.endswith(ASSUMED).to_numpy(dtype=bool)
+    return Origins(text_in(barriers, f"{column}_from")).assumed
 
 
 def only_marked(barriers: pd.DataFrame) -> Bools:

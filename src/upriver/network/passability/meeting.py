@@ -10,7 +10,7 @@ import pandas as pd
 from upriver.common.arrays import Bools
 from upriver.common.errors import SettingsError, suggest, unknown_barrier
 from upriver.common.ranges import Range
-from upriver.layers import SET_ASIDE, TAKEN_FROM, key, species_column
+from upriver.layers import SET_ASIDE, key, species_column
 from upriver.network.data import CatchmentData
 from upriver.network.passability.columns import (
     ENDS,
@@ -124,7 +124,7 @@ class _Meeting:
                 columns |= chances.where(is_copy, copy).columns(f"{name}_{one}")
         return columns
 
-    def _estimate(self, name: str, basis: pd.Series, one: str, fish: str) -> Estimate:
+    def _estimate(self, name: str, basis: np.ndarray, one: str, fish: str) -> Estimate:
         barriers, settings = self.catchment.barriers, self.settings
         if name == "pass_up":
             return estimate_up(barriers, basis, one, fish, settings)
@@ -172,8 +172,7 @@ def _as_given(
         chances = Chances.of(barriers, heading)
         if heading is not None:
             # An edit of a copy in the shared column is meant for the species that it came from.
-            is_source = (said.group.map(key) == key(TAKEN_FROM + heading)).to_numpy(dtype=bool)
-            edited_there = is_source & ~is_copy & said.still(chances.best)
+            edited_there = said.copied_from(heading) & ~is_copy & said.still(chances.best)
             chances = _as_edited(chances.where(_is_derived(chances) | edited_there, _blank()))
         own[one] = chances
     aside = Chances.of(barriers, f"{name}_{SET_ASIDE}")

@@ -22,7 +22,7 @@ def plants_of(catchment: CatchmentData) -> pd.DataFrame:
     """
     barriers, reaches = catchment.barriers, catchment.reaches
     table = pd.DataFrame({name: numbers_in(barriers, name) for name in (*ROUTE_FLOWS, "guidance")})
-    turbine = text_in(barriers, "turbine").to_numpy(dtype=object)
+    turbine = text_in(barriers, "turbine")
     has_some = says(barriers, "type", "hydropower") | (table["turbine_flow_m3s"] > 0)
     table["turbine"] = np.where(has_some & (turbine == ""), UNKNOWN_TURBINE, turbine)
     table["screen"] = says(barriers, "screen", "yes")

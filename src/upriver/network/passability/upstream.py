@@ -23,17 +23,16 @@ _HEIGHT_IS_NO_DROP = ("culvert", "ford", "ramp")
 
 
 def estimate_up(
-    barriers: pd.DataFrame, basis: pd.Series, name: str, fish: str, settings: PassageSettings
+    barriers: pd.DataFrame, basis: np.ndarray, name: str, fish: str, settings: PassageSettings
 ) -> Estimate:
     """For the species called `name`, of the kind `fish`. `basis` has each barrier's grade, as in
     "grade partial". Where it has none, the type counts."""
-    kind = text_in(barriers, "type")
-    by_type = "type " + kind.where(kind.isin(PASS_UP_BY_TYPE), "other")
-    is_graded = basis.str.startswith("grade ") & basis.isin(_BY_BASIS)
-    groups = basis.where(is_graded, by_type).to_numpy(dtype=object, copy=True)
+    kind = np.where(says(barriers, "type", *PASS_UP_BY_TYPE), text_in(barriers, "type"), "other")
+    is_graded = np.isin(basis, [group for group in _BY_BASIS if group.startswith("grade ")])
+    groups = np.where(is_graded, basis, "type " + kind)
     said = groups.copy()
     if settings.estimate:  # It may have come with a duplicate in another layer.
-        groups[~is_graded.to_numpy(dtype=bool) & says(barriers, "fishway", "yes")] = _FISHWAY
+        groups[~is_graded & says(barriers, "fishway", "yes")] = _FISHWAY
     values, words, grounds = np.zeros((3, len(kind))), groups.copy(), []
     plain = np.asarray(groups == said)
     for group in pd.unique(groups):
@@ -60,7 +59,7 @@ def estimate_up(
         source = source_of(settings, "eel_pass")
         grounds = [_only(one, ~helped) for one in grounds]
         grounds.append(Ground("with an eel pass", settings.eel_pass, source, helped))
-    return Estimate.of(values, words, plain, grounds)
+    return Estimate.of(values.round(3), words, plain, grounds)
 
 
 def source_of(settings: PassageSettings, name: str, of_default: str = NOT_MEASURED) -> str:
