@@ -193,7 +193,12 @@ def read_features(
         return read_vector(settings.path, settings, purpose, notes)
     expect = [*recognition.expected_headings(settings.columns, purpose), *coordinates.HEADINGS]
     table = read_table(
-        settings.path, sheet=settings.layer, encoding=settings.encoding, expect=expect, notes=notes
+        settings.path,
+        sheet=settings.layer,
+        encoding=settings.encoding,
+        encoding_setting=f"{purpose.name}.encoding",
+        expect=expect,
+        notes=notes,
     )
     limits.check_count(table.label, len(table), purpose.most_features, "rows")
     return Features(table)

@@ -37,7 +37,12 @@ def listed_measures(plan: PlanSettings, notes: Notes) -> pd.DataFrame:
         LayerSettings.parse({"encoding": file.encoding}, origin="plan.measures_file")
         expected = [*_TEXTS, *_AMOUNTS, *PASS_COLUMNS]
         table = read_table(
-            file.path, sheet=file.layer, encoding=file.encoding, expect=expected, notes=notes
+            file.path,
+            sheet=file.layer,
+            encoding=file.encoding,
+            encoding_setting="plan.measures_file.encoding",
+            expect=expected,
+            notes=notes,
         )
         entries += _entries(table, notes)
     rows = [_row(entry) | {"origin": origin} for origin, entry in entries]

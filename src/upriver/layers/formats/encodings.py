@@ -37,14 +37,17 @@ _HEAD_START = 0.12  # of cp1252: by far the commonest, also for lists that mix l
 _SURE = 0.9
 
 
-def decode(data: bytes, *, label: str, encoding: str | None, notes: Notes) -> str:
+def decode(
+    data: bytes, *, label: str, encoding: str | None, notes: Notes, setting: str = "encoding"
+) -> str:
     """The text of a file: by the user's `encoding`, its own marks, or the likeliest code page."""
-    encoding = encoding or _unicode_form(data) or guess_code_page(data, label=label, notes=notes)
+    encoding = encoding or _unicode_form(data)
+    encoding = encoding or guess_code_page(data, label=label, notes=notes, setting=setting)
     try:
         return data.decode(encoding).lstrip("\ufeff")
     except (UnicodeDecodeError, LookupError):
         raise InputError(
-            f"{label} cannot be read as {encoding} text. Save it as CSV UTF-8, or set 'encoding'."
+            f"{label} cannot be read as {encoding} text. Save it as CSV UTF-8, or set {setting}."
         ) from None
 
 
@@ -63,17 +66,18 @@ def mostly_utf8(words: list[bytes]) -> bool:
     return 2 * broken <= len(words)
 
 
-def guess_code_page(data: bytes, *, label: str, notes: Notes) -> str:
+def guess_code_page(data: bytes, *, label: str, notes: Notes, setting: str = "encoding") -> str:
     """The code page in which the words look most like one European language.
 
-    Warns if another would do as well. General detectors need more text than a list of place
+    Warns if another would do as well, and names the `setting` that settles it.
+    General detectors need more text than a list of place
     names gives, so they come second.
     """
     words = foreign_words(data)
     if words and mostly_utf8(words):
         raise InputError(
             f"{label} mixes UTF-8 with another encoding. Mend the odd letters and save it as "
-            "CSV UTF-8, or set 'encoding'."
+            f"CSV UTF-8, or set {setting}."
         )
     sample = b" ".join(words)
     readings = {page: sample.decode(page, "replace") for page in (*_CODE_PAGES, *_RARER_PAGES)}
@@ -94,8 +98,8 @@ def guess_code_page(data: bytes, *, label: str, notes: Notes) -> str:
             "Encoding",
             f"{label} is not UTF-8, and its encoding cannot be told from its letters. It was read "
             f"as {page}, giving '{word.decode(page, 'replace')}'; {rival} would give "
-            f"'{word.decode(rival, 'replace')}'. Save it as UTF-8, or put encoding = \"{page}\" or "
-            f'encoding = "{rival}" below its path in the study file.',
+            f"'{word.decode(rival, 'replace')}'. Save it as UTF-8, or set {setting}={page} or "
+            f"{setting}={rival}.",
         )
         return page
     example = max(words[:20], key=len, default=b"").decode(page, "replace")
@@ -103,7 +107,7 @@ def guess_code_page(data: bytes, *, label: str, notes: Notes) -> str:
     say(
         "Encoding",
         f"{label} is not UTF-8 and was read as {page}, giving words such as '{example}'. "
-        "If letters look wrong, save it as UTF-8 or set 'encoding'.",
+        f"If letters look wrong, save it as UTF-8 or set {setting}.",
     )
     return page
 

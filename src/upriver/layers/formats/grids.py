@@ -35,7 +35,9 @@ class Grid:
     """The columns of a sheet in which a cell such as 450.000 is text, and not a number."""
 
 
-def read_grids(path: Path, *, sheet: str | None, encoding: str | None, notes: Notes) -> list[Grid]:
+def read_grids(
+    path: Path, *, sheet: str | None, encoding: str | None, notes: Notes, setting: str
+) -> list[Grid]:
     """The named sheet, or else every visible one. The content decides the format, not the name."""
     limits.check_exists(path)
     limits.check_bytes(path.name, path.stat().st_size, limits.MAX_TABLE_BYTES)
@@ -47,7 +49,9 @@ def read_grids(path: Path, *, sheet: str | None, encoding: str | None, notes: No
         ) from None
     if data.startswith(_WORKBOOK_MARKS):
         return [_sheet_grid(*named) for named in read_sheets(data, path.name, sheet).items()]
-    text = decode(data, label=path.name, encoding=encoding, notes=notes).rstrip("\x1a\x00")
+    text = decode(data, label=path.name, encoding=encoding, notes=notes, setting=setting).rstrip(
+        "\x1a\x00"
+    )
     if "\x00" in text:
         raise InputError(f"{path.name} is not a table. Save it as CSV or as an Excel workbook.")
     return [_read_text(text, path.name)]

@@ -14,7 +14,7 @@ _ENOUGH_WORDS = 2000
 _FIELD_BYTES = 32
 
 
-def attribute_encoding(shapefile: Path, *, label: str, notes: Notes) -> str:
+def attribute_encoding(shapefile: Path, *, label: str, notes: Notes, setting: str) -> str:
     """UTF-8 if the bytes are, else the declared code page, else the likeliest one."""
     words = _foreign_words(sidecar(shapefile, ".dbf") or shapefile, label)
     declared = _declared(shapefile)
@@ -23,7 +23,7 @@ def attribute_encoding(shapefile: Path, *, label: str, notes: Notes) -> str:
             notes.info("Encoding", f"{label} is UTF-8, though its .cpg file says {declared}.")
         return "utf-8"
     if declared in (None, "utf-8"):
-        return guess_code_page(b" ".join(words), label=label, notes=notes)
+        return guess_code_page(b" ".join(words), label=label, notes=notes, setting=setting)
     return "cp1252" if declared == "iso8859-1" else str(declared)
 
 

@@ -24,6 +24,7 @@ def read_table(
     *,
     sheet: str | None = None,
     encoding: str | None = None,
+    encoding_setting: str = "encoding",
     expect: Iterable[str] = (),
     notes: Notes,
 ) -> TextTable:
@@ -33,7 +34,9 @@ def read_table(
         text = pd.DataFrame({column: table.text(column) for column in table.frame})
         return TextTable(table.label, text, table.rows)
     expected = {key(heading) for heading in expect}
-    grids = read_grids(source, sheet=sheet, encoding=encoding, notes=notes)
+    grids = read_grids(
+        source, sheet=sheet, encoding=encoding, notes=notes, setting=encoding_setting
+    )
     grid = _choose_sheet(grids, expected, source.name, notes)
     label = f"{source.name}, sheet {grid.sheet}" if len(grids) > 1 or sheet else source.name
     return _below_header(grid, _header_row(grid, expected), label, notes)

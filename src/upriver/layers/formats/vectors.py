@@ -114,7 +114,9 @@ def _read(
 ) -> Features:
     options: dict[str, Any] = {"layer": dataset.layer}
     if dataset.is_shapefile:
-        encoding = encoding or attribute_encoding(dataset.path, label=label, notes=notes)
+        encoding = encoding or attribute_encoding(
+            dataset.path, label=label, notes=notes, setting=f"{purpose.name}.encoding"
+        )
         # ADJUST_TYPE keeps whole numbers of 19 digits from being read as floats.
         options |= {"encoding": codecs.lookup(encoding).name.upper(), "ADJUST_TYPE": "YES"}
     is_json = dataset.path.suffix.lower().endswith("json")
