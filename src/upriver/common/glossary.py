@@ -3,8 +3,8 @@
 import re
 
 _WORDS = {
-    "pass_up": "share of spawners that pass",
-    "pass_smolt": "share of smolts that pass",
+    "pass_up": "share that pass upstream",
+    "pass_smolt": "share that pass on their first way to sea",
     "pass_kelt": "share of kelts that pass",
     "fecundity": "eggs per female",
     "egg_survival": "survival from egg to fry",
@@ -40,6 +40,8 @@ _WORDS = {
     "residents: fry_per_100m2": "residents: fry per 100 m²",
     "fry_after": "fry after the measures",
     "females_after": "females after the measures",
+    "silver_eel": "silver eel",
+    "silver_eel_after": "silver eel after the measures",
     "smolts_after": "smolts after the measures",
 }
 _NAME = re.compile(rf"\b({'|'.join(_WORDS)})\b")

@@ -1,6 +1,7 @@
 """The part of a river's habitat that suits one species."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -26,8 +27,9 @@ class HabitatNeeds:
     name: str
     min_width_m: float | None = None
     max_slope: float | None = None
-    from_preset: tuple[str, ...] = ()
-    """The limits that the user did not choose. Those under [habitat] take their place."""
+    from_preset: Mapping[str, tuple[str, bool]] = field(default_factory=dict)
+    """The limits that the user did not choose, each with its source and whether it is assumed.
+    Those under [habitat] take their place."""
     any_water: bool = False
     """Whether it lives in all fresh water, lakes too, whatever its class: true of eel."""
 
@@ -96,6 +98,8 @@ class RearingWater:
         notes: Notes,
     ) -> None:
         lost_m2, key = self.area_m2 * (1 - share), str(keys[-1])
+        source, assumed = needs.from_preset.get(key, ("Given in the study", False))
+        notes.rests_on(f"{needs.name}: {key}", getattr(needs, key), source, assumed=assumed)
         lost = float(lost_m2.sum() / self.total_m2) if self.total_m2 else 0.0
         where = f"{percentage(lost)} of the rearing area, on {extent(self.reaches, lost_m2 > 0)}"
         if lost:

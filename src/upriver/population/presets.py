@@ -241,7 +241,7 @@ _EEL = {
         Range(0.35, 1, 10, LogScale.AMOUNT),
         "The output of four European rivers (data of ICES), taken for the water nearest the sea",
     ),
-    "silver_weight_kg": _assumed(0.3, "A round figure between males and females"),
+    "silver_weight_kg": _assumed(0.3, "A round figure for both sexes"),
     "decay_km": _assumed(
         Range(8, 25, 150, LogScale.AMOUNT), "Eel are sparse beyond 50 km on the Thames"
     ),

@@ -207,11 +207,15 @@ class SpeciesSettings(Options):
         return Species.of(self.label, values)
 
     def habitat_needs(self) -> HabitatNeeds:
-        values = self._values()
+        values, entries = self._values(), PRESETS[self.preset]
         return HabitatNeeds(
             self.label,
             *(values.get(key) for key in _LIMITS),
-            from_preset=tuple(key for key in _LIMITS if self.borrowed(key)),
+            from_preset={
+                key: (entries[key].source, entries[key].assumed)
+                for key in _LIMITS
+                if self.borrowed(key)
+            },
             any_water=self.is_eel,
         )
 
@@ -223,7 +227,7 @@ class SpeciesSettings(Options):
     def record(self, notes: Notes, *keys: str) -> None:
         """List the values of `keys` with their sources; by default those of the equilibrium."""
         values = self._values()
-        for key in keys or [key for key in values if key not in _RARELY_USED]:
+        for key in keys or [key for key in values if key not in (*_RARELY_USED, *_LIMITS)]:
             name, value = f"{self.label}: {key}", values[key]
             shown = ", ".join(f"{s:.3g}" for s in value) if key in _AGE_SHARES else str(value)
             if not self.borrowed(key):

@@ -23,7 +23,11 @@ def retold(words: Words, notes: Notes, tables: dict[str, Table]) -> tuple[Notes,
         return text if is_told else words.retell(text)
 
     entries = [replace(note, text=tell(note.text, note.topic)) for note in notes.entries]
-    assumptions = [replace(one, name=tell(one.name)) for one in notes.assumptions]
+    assumptions = [
+        replace(one, name=tell(one.name))
+        for one in notes.assumptions
+        if words.has_salmonids or "pass_kelt" not in one.name
+    ]
     if "questions" in tables:
         rows = tables["questions"].rows.copy()
         for column in _WORDED if len(rows) else ():

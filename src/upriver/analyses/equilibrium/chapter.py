@@ -25,7 +25,7 @@ def overview_chapter(today: Today) -> Chapter:
         f"{counted(summary['outlets'], 'outlet')} and {counted(summary['barriers'], 'barrier')}. "
         f"Of that, {summary['reachable_km']:,.1f} km are reachable, if each km counts by the share "
         f"of {words.ascending} that can get there from the sea{_by_species(species)}. "
-        f"{summary['accessible_km']:,.1f} km lie below every barrier that is wholly closed."
+        f"{summary['accessible_km']:,.1f} km are accessible, with no closed barrier on the way."
     ]
     for name, totals in species.items():
         paragraphs.append((_of_eel if "silver_eel" in totals else _of_salmonid)(name, totals))

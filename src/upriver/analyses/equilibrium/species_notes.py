@@ -71,9 +71,10 @@ def _of_eel(state: RiverState, notes: Notes) -> None:
             raise SettingsError(f"{cause} {cure}")
         notes.warn("species", f"{cause} They play no part in the ranking or the plan. {cure}")
     elif mixed and state.counts_fish and all(stock.weight == 1 for stock in state.stocks):
+        share = state.count("silver_eel").sum() / (state.total() or 1.0)
         notes.warn(
             "species",
-            "In the ranking and the plan, one silver eel counts as much as one smolt. A river "
-            "yields far fewer of them, so eel hardly move the plan. To make them count for more, "
-            "give the eel a higher `weight`.",
+            "In the ranking and the plan, one silver eel counts as much as one smolt, and eel are "
+            f"{percentage(share)} of today's total. To make them count for more, give them a "
+            "higher `weight`.",
         )

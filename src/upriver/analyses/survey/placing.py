@@ -121,7 +121,7 @@ def _usable(
     ours = samples["species"].isin(list(matches))
     if not ours.all():
         others = listing(samples["species"][~ours].unique())
-        lacking = "no fry of" if modelled.state.words.has_eel else "no"
+        lacking = "no use for catches of" if modelled.state.words.has_eel else "no"
         notes.info(
             "survey", f"The study has {lacking} {others}: those are estimated at the sites only."
         )
