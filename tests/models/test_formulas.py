@@ -174,7 +174,7 @@ def test_results_of_one_shape_make_a_table():
         ("fimod1 --set pass_up=80", "between 0 and 1"),
         ("fimod1 --set pass_up=[0.9,0.2]", "from its minimum"),
         ("fimod1 --set max_spawnings=0", "from 1 to 100"),
-        ("fimod1 --set preset=[1]", "'salmon' or 'trout'"),
+        ("fimod1 --set preset=[1]", "'chinook' or 'steelhead'"),
         ("fimod1 pass_up=0.5", "--set pass_up=0.5"),
         ("fimod1 dams.csv", "reads no table"),
         ("fimod1 missing.toml", "Cannot open"),
