@@ -14,6 +14,7 @@ from upriver.planning import Planner
 from upriver.planning.search import Limits
 from upriver.study.migrations import migrated
 from upriver.study.request import make_request
+from upriver.study.variants import Variants
 from upriver.study.workspace import Workspace
 
 FISHWAY = {"measure": "fishway", "barrier": "mill", "pass_up": 1.0, "cost": 1}
@@ -141,6 +142,16 @@ def test_a_drawn_pond_takes_from_today_what_its_removal_gives_back():
     assert np.mean(np.less(areas, POND_M2)) == pytest.approx(0.5, abs=0.25)
     best = Planner(draw.today, found.offers.as_in(draw.measures)).best(1, Limits())
     assert best.total == pytest.approx(smolts(0.4 * WHOLE_M2))
+
+
+def test_a_barrier_that_a_scenario_builds_in_a_pond_does_not_drain_it():
+    built = {"id": "new", "reach": "C", "type": "weir", "pass_up": 1}
+    settings = {"species": EXACT, "scenarios": [{"name": "new", "new_barriers": built}]}
+    request = make_request(reaches(), barriers=barriers(), settings=settings)
+    workspace = Workspace()
+    today = workspace.prepare(request.study, request.given).modelled
+    variant = Variants(request, today, workspace).of(request.study.scenarios[0])
+    assert variant.modelled.state.total() == pytest.approx(today.state.total())
 
 
 def test_a_study_of_format_1_estimates_nothing():

@@ -47,7 +47,7 @@ class _Formula:
 def estimated_costs(
     height_m: Floats, flow_m3s: Floats, cost: Floats, reference_cost: float | None = None
 ) -> pd.DataFrame:
-    """The COST_COLUMNS of each dam: the mean of a lognormal, and its 95 % range.
+    """The COST_COLUMNS of each dam: the expected cost, and a 95 % range around the median.
 
     They are NaN without a height, or with no known `cost` and no reference to scale by.
 
@@ -68,9 +68,9 @@ def estimated_costs(
             _PRIOR_COSTS + known.sum() - 1
         )
         factor, factor_variance = np.exp(centre), 1 / weights.sum()
-    mean = factor * formula.median * formula.mean_over_median**scatter
-    variance = scatter * (formula.variance + factor_variance)
-    median, reach = mean * np.exp(-variance / 2), np.exp(Z_95 * np.sqrt(variance))
+    median = factor * formula.median
+    mean = median * formula.mean_over_median**scatter
+    reach = np.exp(Z_95 * np.sqrt(scatter * (formula.variance + factor_variance)))
     return pd.DataFrame({"cost": mean, "cost_min": median / reach, "cost_max": median * reach})
 
 

@@ -99,9 +99,11 @@ class _Stems:
         largest = least(edges.barrier, ~is_main, -self.size_m[upper])
         self.above = np.zeros(len(catchment.barriers), dtype=np.int64)
         self.above[edges.barrier[largest]] = upper[largest]
-        barred, top = np.unique(upper[is_main], return_index=True)
+        # A scenario's new barrier does not drain the pond that it is built in.
+        stands = is_main & (numbers(catchment.barriers, "planned") != 1)[edges.barrier]
+        barred, top = np.unique(upper[stands], return_index=True)
         self.barrier_at = np.full(len(river), END)
-        self.barrier_at[barred] = edges.barrier[is_main][top]
+        self.barrier_at[barred] = edges.barrier[stands][top]
         inland = np.flatnonzero(self.below != END)
         main = inland[least(self.below[inland], -self.size_m[inland])]
         self.next_up = np.full(len(river), END)

@@ -51,7 +51,7 @@ def check_placed(catchment: Catchment, scenario: ScenarioSettings) -> None:
 
 
 def with_habitat_of(before: ModelledRiver, after: ModelledRiver) -> ModelledRiver:
-    """`after`, whose habitat changes only by ponds, however the new barriers cut the reaches."""
+    """`after`, whose habitat stays as it was however the new barriers cut the reaches."""
     spread, was, now = shares(after.catchment, before.catchment), _kept(before), _kept(after)
 
     def moved(values: Floats) -> Floats:
@@ -81,8 +81,6 @@ def as_placed(catchment: Catchment, scenario: ScenarioSettings) -> pd.DataFrame:
 
 def _new_barriers(catchment: Catchment, scenario: ScenarioSettings) -> pd.DataFrame:
     table = pd.DataFrame([dict(barrier) for barrier in scenario.new_barriers])
-    if table["height_m"].isna().all():
-        del table["height_m"]
     reaches, named = catchment.reaches, table["reach"].notna()
     wanted = table["reach"][named].tolist()
     on = reaches.iloc[reach_rows(catchment, wanted, ["new_barriers"] * len(wanted))]

@@ -22,8 +22,6 @@ class NewBarrierSettings(BySpecies):
     """In place of a position: the id of the reach at whose lower end it stands."""
     type: str = "dam"
     """Gives the passabilities that are left out, as for any barrier."""
-    height_m: float | None = Field(None, gt=0)
-    """Its height, from which its passabilities and its pond are estimated."""
     pass_up: float | None = Field(None, ge=0, le=1)
     """The spawners' passability. `pass_up_eel` is for the species called eel alone, and so on."""
     pass_smolt: float | None = Field(None, ge=0, le=1)

@@ -12,10 +12,11 @@ from upriver.common.ranges import Z_95
 
 @dataclass(frozen=True)
 class UncertainCosts:
-    """An estimated cost is lognormal, with the expected cost as its mean."""
+    """An estimated cost is lognormal between its limits."""
 
     given: Column
     estimated: Ints
+    median: Floats
     spread: Floats
     """The standard deviation of each one's logarithm."""
     errors: Errors
@@ -27,14 +28,15 @@ class UncertainCosts:
         names = "cost of " + measures["id"].astype(str)
         rows = np.flatnonzero(measures.get("cost_estimated", []))
         spread = np.log(limits[rows, 2] / limits[rows, 0]) / (2 * Z_95)
+        median = np.sqrt(limits[rows, 0] * limits[rows, 2])
         limits[rows] = limits[rows, 1:2]
         given = Column.of(register, pd.DataFrame(limits), names, probability=False)
         common = ["estimated costs, all together" if known else None] * len(rows)
         errors = Errors.of(register, names.iloc[rows].tolist(), common, 1 / (known + 1))
-        return cls(given, rows, spread, errors)
+        return cls(given, rows, median, spread, errors)
 
     def draw(self, scores: Floats) -> Floats:
         costs = self.given.draw(scores)
-        factor = np.exp(self.spread * self.errors.draw(scores) - self.spread**2 / 2)
-        costs[self.estimated] *= np.where(np.isnan(factor), 1.0, factor)
+        drawn = self.median * np.exp(self.spread * self.errors.draw(scores))
+        costs[self.estimated] = np.where(np.isnan(drawn), costs[self.estimated], drawn)
         return costs
