@@ -42,7 +42,7 @@ CASES = [
 WIDER_CASES = [
     (shape, passability, twist)
     for twist in ("three species", "braids", "energy cap")
-    for shape, passability in (("bushy", "poor"), ("chains", "fair"), ("deep", "fair"))
+    for shape, passability in (("bushy", "poor"), ("chains", "good"), ("deep", "fair"))
 ]
 BUDGET_SHARE = 0.05
 ENERGY_SHARE = 0.02

@@ -54,7 +54,8 @@ def random_case(seed, *, braided, barriers=6, most_portfolios=100):
                 }
             above = river.edges.upper[river.edges.barrier_edge[river.edges.barrier == barrier]]
             pond = rng.choice([-1, -1, above[0], above[0], rng.integers(REACHES)])
-            row["habitat_reach"] = -1 if option else pond
+            taken = option or any(other["habitat_reach"] == pond for other in rows)
+            row["habitat_reach"] = -1 if taken else pond
             row |= {"added_habitat_m2": 0.0, "added_capacity": 0.0}
             for name in {"salmon", "trout"} & set(names):
                 row[f"added_capacity_{name}"] = (

@@ -16,7 +16,7 @@ from upriver.population import (
 def measure_gains(state: RiverState, measures: pd.DataFrame) -> Floats:
     """Each equals `state.after(that row).total() - state.total()`."""
     barrier, reach = measures["barrier"].to_numpy(), habitat_reach(measures)
-    solved_anew = (reach >= 0) & (not state.is_additive)
+    solved_anew = (reach >= 0) & (not state.is_additive and not state.shares_fry)
     on_barrier, adding = (barrier >= 0) & ~solved_anew, (reach >= 0) & ~solved_anew
     gains = np.zeros(len(measures))
     if on_barrier.any():
@@ -30,6 +30,8 @@ def measure_gains(state: RiverState, measures: pd.DataFrame) -> Floats:
             routes = routes_after(part, barrier[adding], after.take(adding), section)
             for term in state.added_terms(part, measures[adding]):
                 gains[adding] += term.value(term.section, routes)
+    if adding.any() and state.shares_fry and state.counts_fish:
+        gains[adding] += state.added_gains_when_sharing(measures[adding])
     if solved_anew.any():
         totals = [state.after(measures.iloc[[k]]).total() for k in np.flatnonzero(solved_anew)]
         gains[solved_anew] = np.array(totals) - state.total()

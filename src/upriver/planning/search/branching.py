@@ -233,7 +233,7 @@ class Search:
     def _tighten(self, branch: _Branch, terms: Terms) -> None:
         relaxation, before = self._relaxation, len(self._relaxation.diagram)
         if len(self.problem.groups) > 1:
-            relaxation.share_costs(self.best.state, branch.price)
+            relaxation.upper_bounds.share_costs(terms.cost, self.best.state, branch.price)
         self._may_grow = relaxation.tighten(terms, branch.price, branch.margin)
         slow = len(relaxation.diagram) < 1.5 * before
         self._push(replace(branch, margin=branch.margin * (2 if slow else 1)))

@@ -9,7 +9,7 @@ from upriver.planning.braids import find_braids
 from upriver.planning.search.braid_options import add_braids
 from upriver.planning.search.draft import LEAVE, Draft, Links
 from upriver.planning.search.problem import Group, Problem
-from upriver.population import RiverState, Valuation
+from upriver.population import RiverState, Valuation, habitat_reach
 
 
 def lay_out(state: RiverState, measures: pd.DataFrame) -> Problem:
@@ -22,6 +22,7 @@ def lay_out(state: RiverState, measures: pd.DataFrame) -> Problem:
     _add_plain_links(draft, plain)
     add_braids(draft, braids)
     _add_habitat_links(draft)
+    draft.exact &= not _adds_twice_where_stocked(draft)
     return _in_order(draft)
 
 
@@ -53,6 +54,14 @@ def _add_habitat_links(draft: Draft) -> None:
     place = np.append(draft.added_place, draft.empty)[measure]
     draft.links.append(Links(ends[:, 1], link, place, draft.no_change(len(link)), measure[:, None]))
     draft.exact &= bool((ends[:, 0] >= len(draft.state.barriers)).all())
+
+
+def _adds_twice_where_stocked(draft: Draft) -> bool:
+    """Each addition is valued alone, which overrates two in one stocked reach."""
+    state, adding = draft.state, draft.measures.iloc[draft.adding]
+    pairs = np.unique([state.places.of_reach[habitat_reach(adding)], adding["site"]], axis=1)
+    places, sites = np.unique(pairs[0].astype(np.int64), return_counts=True)
+    return any(stock.stocked[places[sites > 1]].any() for stock in state.stocks)
 
 
 def _in_order(draft: Draft) -> Problem:

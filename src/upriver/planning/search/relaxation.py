@@ -13,7 +13,6 @@ from upriver.planning.search.terms import Terms
 from upriver.planning.search.upper_bounds import UpperBounds, axes_for
 
 _FIRST_STEP = 0.46
-_OPEN_WEIGHT = 0.1
 _MOST_ENTRIES = 160_000_000
 MOST_NODES = 5_000_000
 
@@ -87,15 +86,6 @@ class Relaxation:
         larger = self.unfold(self.root, selector, most_nodes=MOST_NODES)
         self.diagram = larger or self.diagram
         return larger is not None
-
-    def share_costs(self, state: Floats, price: float) -> None:
-        """Let each group pay for an option by what it gains, where each place is in `state`."""
-
-        bounds = self.upper_bounds
-        # A group that gains nothing there still pays a little, or it would open its way for free.
-        gains = bounds.gains(state, price) + _OPEN_WEIGHT * bounds.gains(np.ones_like(state), price)
-        total = gains.sum(axis=1, keepdims=True)
-        bounds.shares = np.divide(gains, total, out=bounds.shares.copy(), where=total > 0)
 
     def _new_upper_bounds(self, axes: list[Axes], shares: Floats | None) -> None:
         self.upper_bounds = UpperBounds(self.root.problem, axes, shares)

@@ -13,6 +13,7 @@ from upriver.planning.search.profit_tables import Axes, ProfitTables
 from upriver.planning.search.terms import Terms
 
 _COARSE_PRICE_STEP = 0.7
+_OPEN_WEIGHT = 0.3
 
 
 def axes_for(terms: Terms, step: float, *, near: float) -> list[Axes]:
@@ -49,11 +50,22 @@ class UpperBounds:
             tables.add_to(value, cost, place, state[:, number], money, price)
         return value, cost
 
-    def gains(self, state: Floats, price: float) -> Floats:
-        """(options, groups). Each option's profit above that of its link's first, before its cost.
+    def share_costs(self, cost: Floats, state: Floats, price: float) -> None:
+        """Let each group pay for an option by what it wins over its next best, in `state`."""
+        # A group that wins nothing there still pays a little, or it would open its way for free.
+        gains = [self._gains(one, price) for one in (state, np.ones_like(state))]
+        charge = np.multiply(price, cost, out=np.full(len(cost), 1e300), where=np.isfinite(cost))
+        for _ in range(2):
+            here, when_open = (
+                np.maximum(gain - _next_best(self.problem, gain - charge[:, None] * self.shares), 0)
+                for gain in gains
+            )
+            wins = here + _OPEN_WEIGHT * when_open
+            total = wins.sum(axis=1, keepdims=True)
+            self.shares = np.divide(wins, total, out=self.shares.copy(), where=total > 0)
 
-        `state` is that of each place.
-        """
+    def _gains(self, state: Floats, price: float) -> Floats:
+        """(options, groups). The profit above each option, less that above its link's first."""
         problem, unlimited = self.problem, np.full(len(self.problem.place), np.inf)
         after, columns = state[problem.below] * problem.factor, []
         for number, tables in enumerate(self._tables):
@@ -62,6 +74,14 @@ class UpperBounds:
             columns.append(value - price * cost)
         profit = np.column_stack(columns)
         return np.maximum(profit - profit[problem.option_start[problem.link]], 0)
+
+
+def _next_best(problem: Problem, profit: Floats) -> Floats:
+    """For each option and group, the highest `profit` among the link's other options, or 0."""
+    starts, link = problem.option_start[:-1], problem.link
+    best = np.maximum.reduceat(profit, starts)[link]
+    second = np.maximum.reduceat(np.where(profit < best, profit, 0.0), starts)[link]
+    return np.maximum(np.where(profit < best, best, second), 0)
 
 
 def _among_the_helped(problem: Problem) -> Floats:

@@ -23,7 +23,7 @@ class WholeFront:
     @classmethod
     def of(cls, problem: Problem, energy: float = np.inf) -> "WholeFront | None":
         """None if that is too much work. Only measures that alone pass `energy` are left out."""
-        terms = Terms.of(problem, np.inf, energy)
+        terms = Terms.of(problem, 2 * problem.measure_cost.sum(), energy)
         diagram = unfold(terms, most_nodes=_MOST_NODES)
         if diagram is None:
             return None
