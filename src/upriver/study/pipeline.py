@@ -25,6 +25,7 @@ from upriver.analyses.portfolio import (
     explained_plan,
     portfolio_chapter,
     with_proof,
+    with_survey_questions,
 )
 from upriver.analyses.questions import OpenQuestions, questions_chapter
 from upriver.analyses.ranking import Ranking, best_removal, priorities_chapter, ranking
@@ -102,6 +103,9 @@ def run_study(request: Request, workspace: Workspace | None = None) -> Findings:
             kept(measure_details, modelled, ranked, chosen),
         ]
         questions = _questions(request, fitted, outcomes, ranked, searched)
+    if isinstance(chosen, BestMeasures) and chosen.asked:
+        today = headline_of(modelled.state, ranked, searched)
+        questions = with_survey_questions(questions, chosen.asked, today, study.questions)
     proven = with_proof(chosen, questions.rows("questions"))
     outcomes = [proven if one is chosen else one for one in outcomes] + [questions]
     return _findings(study, fitted.catchment, modelled.state, outcomes).with_results_first()
@@ -135,7 +139,8 @@ def compare_study(request: Request, workspace: Workspace | None = None) -> Findi
         )
     outcomes = _today(prepared, fitted, workspace)
     outcomes += [workspace.kept(headline_range, modelled, draws), Outcome(notes=notes)]
-    no_portfolio = study.plan.model_copy(update={"budget": None, "target": None, "curve_steps": 0})
+    no_goal = {"budget": None, "target": None, "robust": False, "horizon_years": None}
+    no_portfolio = study.plan.model_copy(update=no_goal | {"curve_steps": 0})
     with computing(study.compute):
         ranked = workspace.kept(ranking, modelled, no_portfolio)
         offered = best_measures(modelled, ranked, no_portfolio)

@@ -5,6 +5,7 @@ from upriver.analyses.portfolio.compute import BestMeasures, best_measures
 from upriver.analyses.portfolio.explained import explained_plan
 from upriver.analyses.portfolio.proof import with_proof
 from upriver.analyses.portfolio.search import find_portfolio, limits_of
+from upriver.analyses.portfolio.survey_first import with_survey_questions
 
 __all__ = [
     "BestMeasures",
@@ -14,4 +15,5 @@ __all__ = [
     "limits_of",
     "portfolio_chapter",
     "with_proof",
+    "with_survey_questions",
 ]

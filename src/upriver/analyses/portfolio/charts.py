@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from upriver.analyses.portfolio.compute import BestMeasures
 from upriver.common.charts import thousands
 from upriver.common.content import Chart
-from upriver.common.palette import ORANGE
+from upriver.common.palette import GREY, ORANGE
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,10 +40,29 @@ def curve_chart(found: BestMeasures) -> Chart:
     return Chart("budget_curve", "Gain against budget", draw, caption)
 
 
+def energy_chart(found: BestMeasures) -> Chart:
+    steps, front = found.rows("energy_front"), found.summary["energy_front"]
+    caption = "Each step is a different plan. tables/energy_front.csv lists them."
+    if not front["whole"]:
+        caption += " Only some caps were solved: those in between may allow more than shown."
+
+    def draw(figure: "Figure") -> None:
+        axes = figure.subplots()
+        label = "Best plan for each loss"
+        axes.step(steps["energy_mwh"], steps["gain"], "o-", where="post", label=label, ms=4)
+        if front["max_energy_loss_mwh"] is not None:
+            axes.axvline(front["max_energy_loss_mwh"], color=GREY, ls="--", lw=1, label="The cap")
+        plan_at = found.best.energy_mwh if found.best else None
+        _finish(axes, found, plan_at, "Hydropower lost (MWh a year)")
+        axes.set_ylim(bottom=min(0.0, steps["gain"].min()))
+
+    return Chart("energy_front", "Gain against lost hydropower", draw, caption)
+
+
 def _finish(axes: "Axes", found: BestMeasures, plan_at: float | None, label: str) -> None:
     if found.best and plan_at is not None:
         axes.plot(plan_at, found.best.gain, "D", color=ORANGE, ms=8, label="The study's plan")
-        axes.legend(loc="lower right")
+    axes.legend(loc="lower right")
     axes.set(xlabel=label, ylabel=f"Gain ({found.unit})")
     thousands(axes.xaxis)
     thousands(axes.yaxis)

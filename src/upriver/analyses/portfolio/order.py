@@ -53,15 +53,24 @@ def _next_step(values: SetValues, series: Series, done: Bools, noise: float) -> 
     gains = np.append(list(alone.values()), together[0][helps])
     if gains.max() <= noise:
         return _without_spare(values, done, left, noise)
+    best = _best_value(values, options, gains, noise)
+    # What the package's last measure can do without, and is of use alone, is a step of its own.
+    while useful := [one for one in best[:-1] if alone[one] > noise]:
+        fewer = [[other for other in best if other != one] for one in useful]
+        without = _gains(values, done, fewer + [rest[:-1] for rest in fewer]).reshape(2, -1)
+        spare = np.flatnonzero(without[0] - without[1] > noise).tolist()
+        if not spare:
+            break
+        options = [[useful[k]] for k in spare] + [fewer[k] for k in spare]
+        gains = np.append([alone[useful[k]] for k in spare], without[0, spare])
+        best = _best_value(values, options, gains, noise)
+    return best
+
+
+def _best_value(values: SetValues, options: list[Step], gains: Floats, noise: float) -> Step:
     prices = values.measures["price"].to_numpy()
     costs = np.array([prices[option].sum() for option in options])
-    best = options[int(np.argmax(np.where(gains > noise, _per_cost(gains, costs), -np.inf)))]
-    # What the package's last measure can do without, and is of use alone, is a step of its own.
-    useful = [one for one in best[:-1] if alone[one] > noise]
-    fewer = [[other for other in best if other != one] for one in useful]
-    without = _gains(values, done, fewer + [rest[:-1] for rest in fewer]).reshape(2, -1)
-    spare = np.flatnonzero(without[0] - without[1] > noise)
-    return [useful[spare[0]]] if len(spare) else best
+    return options[int(np.argmax(np.where(gains > noise, _per_cost(gains, costs), -np.inf)))]
 
 
 def _without_spare(values: SetValues, done: Bools, step: Step, noise: float) -> Step:

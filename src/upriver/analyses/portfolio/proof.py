@@ -19,17 +19,16 @@ def with_proof(found: Outcome, questions: pd.DataFrame) -> Outcome:
     untried = questions["changes_plan"].isna() & ~(questions["stake"] < _LEAST_STAKE)
     changing, unknown = int(questions["changes_plan"].sum()), int(untried.sum())
     gap, in_full = portfolio["gap"], found.summary["gap_in_full_model"]
-    best = "cheapest" if "target" in portfolio else "best"
+    best, better = ("cheapest", "cheaper") if "target" in portfolio else ("best", "better")
     proven = bool(gap == 0 and in_full and not changing and not unknown)
     if proven:
         proof = f"It is proven {best}, for the model and the costs as they are given."
     elif not in_full:
-        proof = f"It is not proven {best}. The gap is {gap_percentage(gap)}. "
-        proof += portfolio["gap_refers_to"]
+        proof = f"The gap is {gap_percentage(gap)}. {portfolio['gap_refers_to']}"
     elif gap:
         proof = f"It is within {gap_percentage(gap)} of the {best} possible, on the inputs given."
     else:
-        proof = f"On the inputs given, no plan is {'better' if best == 'best' else 'cheaper'}."
+        proof = f"On the inputs given, no plan is {better}."
     entries = {
         "proven_best": proven,
         "proof": proof + _doubts(changing, unknown),

@@ -13,11 +13,25 @@ def limits_of(plan: PlanSettings) -> Limits:
 
 
 def find_portfolio(planner: Planner, plan: PlanSettings, limits: Limits, notes: Notes) -> Portfolio:
+    """For a scenario or a question, which choose at equilibrium and the best estimates."""
+    if plan.robust or plan.horizon_years:
+        notes.warn(
+            "Portfolio",
+            f"plan.{'robust' if plan.robust else 'horizon_years'} plays no part here: the budget "
+            "is spent for the best gain at equilibrium and the best estimates.",
+        )
+    return searched_portfolio(planner, plan, limits, notes)
+
+
+def searched_portfolio(
+    planner: Planner, plan: PlanSettings, limits: Limits, notes: Notes
+) -> Portfolio:
+    cap = plan.max_energy_loss_mwh
     with stage("Searching for the best portfolio"):
         if plan.target is not None:
-            best = planner.cheapest(plan.target, limits)
+            best = planner.cheapest(plan.target, limits, max_energy_mwh=cap)
         else:
-            best = planner.best(plan.budget or 0.0, limits)
+            best = planner.best(plan.budget or 0.0, limits, max_energy_mwh=cap)
     if best.timed_out:
         notes.warn(
             "Portfolio",
@@ -40,7 +54,8 @@ def gap_meaning(planner: Planner, plan: PlanSettings) -> str:
         "each species has the water to itself" if planner.today.shares_fry else "no fish stray"
     )
     simpler = [] if planner.today.is_additive else [unlinked]
-    simpler += [] if planner.covers_all_routes else ["fish keep to today's channels in braids"]
+    if not planner.covers_all_routes:
+        simpler += ["fish in the largest braids keep to a few likely routes"]
     if planner.overrates_diversions:
         simpler += ["somewhat fewer smolts die at diversions that have several barriers"]
     meaning = "The gap is the largest share of the best possible gain that the portfolio may miss"

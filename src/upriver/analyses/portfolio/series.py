@@ -53,7 +53,7 @@ class Series:
 
     def with_those_below(self, measure: int, done: Bools) -> list[int]:
         """It, after the measures between it and the sea that are not `done`."""
-        chain = []
+        chain: list[int] = []
         while measure >= 0 and len(chain) < len(done):
             chain.append(measure)
             measure = int(self.below[measure])

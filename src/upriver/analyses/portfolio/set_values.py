@@ -17,7 +17,7 @@ NOISE = 1e-10
 
 _VALUES_AT_ONCE = 200_000
 # Seconds on an ordinary machine. They only share out the effort.
-_A_POOL_S, _A_ROUTING_S, _A_SOLVE_S, _A_SOLVED_PLACE_S = 1.2e-7, 2e-4, 1e-3, 1.5e-6
+_A_POOL_S, _A_ROUTING_S, _A_SOLVE_S, _A_SOLVED_PLACE_S = 6e-8, 1.5e-4, 1e-3, 1.5e-6
 
 
 class SetValues:

@@ -15,8 +15,8 @@ _FIRST_COLUMNS = [
 _MOST_LISTED = 100
 
 
-def offered_table(measures: pd.DataFrame, best: Portfolio | None, reach_ids: pd.Series) -> Table:
-    rows = measures.assign(selected=measures.index.isin(best.measures.index if best else []))
+def offered_table(measures: pd.DataFrame, reach_ids: pd.Series) -> Table:
+    rows = measures.assign(selected=False)
     if "habitat_reach" in rows:
         ids = lookup(reach_ids.to_numpy(dtype=object), rows["habitat_reach"], None)
         rows["habitat_reach_id"] = pd.array(ids, dtype="string")
@@ -33,19 +33,26 @@ def curve_tables(measures: pd.DataFrame, curve: Curve) -> list[Table]:
     spans = curve.spans()
     spans.insert(0, "measure_id", measures["id"].loc[spans.pop("row")].to_numpy())
     return [
-        Table("budget_curve", "Gain against budget", _steps(curve)),
+        Table("budget_curve", "Gain against budget", _steps(curve.steps)),
         Table("budget_curve_measures", "Measures along the curve", spans),
     ]
+
+
+def energy_table(steps: list[Portfolio]) -> Table:
+    rows = _steps(steps)
+    rows.insert(1, "energy_mwh", [step.energy_mwh for step in steps])
+    rows.insert(4, "total", [step.total for step in steps])
+    return Table("energy_front", "Gain against lost energy", rows)
 
 
 def _public(measures: pd.DataFrame) -> pd.DataFrame:
     return measures.drop(columns=_SOLVER_COLUMNS, errors="ignore").reset_index(drop=True)
 
 
-def _steps(curve: Curve) -> pd.DataFrame:
+def _steps(portfolios: list[Portfolio]) -> pd.DataFrame:
     rows = [
         (step.cost, step.gain, step.gap, len(ids), listing(ids, most=_MOST_LISTED))
-        for step in curve.steps
+        for step in portfolios
         for ids in [step.measures["id"].tolist()]
     ]
     steps = pd.DataFrame(rows, columns=["cost", "gain", "gap", "count", "portfolio"])

@@ -23,7 +23,8 @@ def timing(
     """Its entries of the portfolio's summary. Habitat and connectivity are gained at once."""
     years = sorted({*_YEARS, horizon_years or _YEARS[0]})
     gains: list[float | None] = [best.gain] * len(years)
-    unstocked, caveats = 0.0, []
+    unstocked = 0.0
+    caveats: list[str] = []
     state = modelled.state
     if state.counts_fish and len(best.measures) and not state.words.has_salmonids:
         gains = [None] * len(years)
@@ -59,14 +60,18 @@ def _projected(
     unstocked, never = in_time.without_a_stock(measures)
     if never > 0 and gain > 0:
         caveats.append(
-            f"Of the plan's gain at equilibrium, {percentage(min(never / gain, 1))} is in water "
+            f"Of the plan's gain at equilibrium, {_part(never, gain)} is in water "
             "that has no stock to fill it, and that no strays reach in this study. It comes only "
             "if fish are stocked or stray there."
         )
     elif unstocked > 0 and gain > 0:
         caveats.append(
-            f"Of the plan's gain at equilibrium, {percentage(min(unstocked / gain, 1))} is in "
+            f"Of the plan's gain at equilibrium, {_part(unstocked, gain)} is in "
             "basins that have no stock today. Unless fish are stocked, it waits on strays from "
             "other rivers, whose rate is an assumption."
         )
     return gains.tolist(), unstocked, caveats
+
+
+def _part(part: float, gain: float) -> str:
+    return percentage(min(round(part / gain, 9), 1))

@@ -18,7 +18,7 @@ class RecoverySettings(Options):
     """Project the stock for this many years. With 0, only the closed form is given."""
     target_share: float = Field(0.99, gt=0, lt=1)
     """The share of the new equilibrium that counts as recovered."""
-    strays_within_basin: float = Field(0.1, ge=0, le=1)
+    strays_within_basin: float = Field(0.05, ge=0, le=1)
     """The share of its missing first-time spawners that water gets each year from a basin that
     is otherwise full. It changes no equilibrium. The default is an assumption."""
     strays_from_other_rivers: float = Field(0.01, ge=0, le=1)
