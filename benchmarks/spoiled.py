@@ -5,6 +5,9 @@
 A result is right if, on all but 1 % of the river, the lines flow the true way and spawners have
 their true chance of getting there. A wrong one is asked about if the other answer to one of the
 first three questions of `upriver.check` takes away at least half of the error.
+
+A river that leaves by a clipped edge has two true chances: that with a mouth at the edge, and that
+which it had before it was clipped, since it may come back in and rightly be joined there.
 """
 
 import sys
@@ -42,7 +45,7 @@ class Case:
     rivers: gpd.GeoDataFrame
     barriers: gpd.GeoDataFrame
     truth: pd.DataFrame
-    """By id: each line's length, its true lower end, and the chance to get there."""
+    """By id: each line's length, its true course, and the chances to get there."""
 
 
 def real_network(path):
@@ -73,17 +76,18 @@ def fictional_network(rng, size):
 def spoiled_case(rng, lines, faults, *, tagged=False):
     """`tagged` gives the layer OpenStreetMap's column, and else it has nothing but ids."""
     lines = [(line - lines[0][0]).round(1) for line in lines]
-    if "clipped" in faults:
-        lines = _clipped(rng, lines)
-    added = []
+    lines, beyond = _clipped(rng, lines) if "clipped" in faults else (lines, [])
+    own, added = lines, []
     if "link" in faults:
         other, ditch = _neighbour(rng, lines)
         lines, added = lines + other, [ditch]
     barriers = _barriers(rng, lines)
-    heads = {line[0] for line in lines}
-    mouths = {line[-1] for line in lines} - heads
-    outlets = [tuple(_ORIGIN + np.array([z.real, z.imag])) for z in mouths]
-    truth = _by_line(upriver.Catchment.from_layers(_layer(lines), barriers, outlet=outlets))
+    mouths, truth = _mouths(lines), _truth(lines, barriers)
+    truth["unclipped"] = truth["chance"]
+    if beyond:
+        on_own = barriers[barriers["id"].str[1:].astype(int) < len(own)]
+        whole = _truth(own + beyond, on_own if len(on_own) else None)
+        truth["unclipped"] = whole["chance"].reindex(_layer(own)["id"])
 
     if "offtakes" in faults:
         added += [part for _ in range(rng.integers(1, 9)) for part in _offtake(rng, lines + added)]
@@ -105,7 +109,8 @@ def error(case, settings=None):
     truth = case.truth
     found = _by_line(catchment).reindex(truth.index)
     backwards = (found["course"] * np.conj(truth["course"])).to_numpy().real < 0
-    off = np.where(backwards, 1, (found["chance"] - truth["chance"]).abs().fillna(1))
+    off = truth[["chance", "unclipped"]].sub(found["chance"], axis=0).abs().min(axis=1)
+    off = np.where(backwards, 1, off.fillna(1))
     return np.average(off, weights=truth["length_m"])
 
 
@@ -136,6 +141,15 @@ def _shape(line):
 def _layer(lines):
     ids = [f"L{number}" for number in range(len(lines))]
     return gpd.GeoDataFrame({"id": ids}, geometry=list(map(_shape, lines)), crs="EPSG:3006")
+
+
+def _mouths(lines):
+    return {line[-1] for line in lines} - {line[0] for line in lines}
+
+
+def _truth(lines, barriers):
+    outlets = [tuple(_ORIGIN + np.array([z.real, z.imag])) for z in _mouths(lines)]
+    return _by_line(upriver.Catchment.from_layers(_layer(lines), barriers, outlet=outlets))
 
 
 def _by_line(catchment):
@@ -181,7 +195,8 @@ def _offtake(rng, lines):
 
 
 def _neighbour(rng, lines):
-    """A second basin beside the first, and a ditch between two nodes that face each other."""
+    """A second basin beside the first, and a ditch between two nodes that face each other. Half
+    of the ditches wind like any stream."""
     other = fictional_network(rng, rng.integers(12, 60))
     ours, theirs = np.concatenate(lines), np.concatenate(other)
     shift = ours.real.max() - theirs.real.min() + 500 + 1j * (ours.imag.mean() - theirs.imag.mean())
@@ -189,7 +204,11 @@ def _neighbour(rng, lines):
     east = sorted((line[0] for line in lines), key=lambda z: -z.real)
     west = sorted((line[0] for line in other), key=lambda z: z.real)
     ditch = np.array([side[rng.integers(len(side) // 3 + 1)] for side in (east, west)])
-    return other, ditch[:: rng.choice([-1, 1])]
+    start, end = ditch[:: rng.choice([-1, 1])]
+    if rng.random() < 0.5:
+        return other, np.array([start, end])
+    course = _wander(rng, 0j, 1, 1000.0)
+    return other, np.append(start + course[:-1] * (end - start) / course[-1], end)
 
 
 def _with_gap(rng, lines, mouths):
@@ -204,9 +223,13 @@ def _with_gap(rng, lines, mouths):
 
 
 def _clipped(rng, lines):
-    """Without what lies beyond a straight edge, which takes up to a third of the nodes."""
+    """What lies within and beyond a straight edge, which takes up to a third of the nodes."""
     across = np.exp(2j * np.pi * rng.random())
     edge = np.quantile([(line[0] / across).real for line in lines], rng.uniform(0.67, 0.95)) + 7
+    return _within(lines, across, edge), _within(lines, -across, -edge)
+
+
+def _within(lines, across, edge):
     kept = []
     for line in lines:
         beyond = (line / across).real - edge
@@ -216,7 +239,8 @@ def _clipped(rng, lines):
             for end, inner in ((0, 1), (-1, -2)):
                 out, within = ((part[k] / across).real - edge for k in (end, inner))
                 if out > 0:
-                    part[end] += (part[inner] - part[end]) * out / (out - within)
+                    cut = part[end] + (part[inner] - part[end]) * out / (out - within)
+                    part[end] = cut.round(3)
             kept.append(part)
     return kept
 
