@@ -14,6 +14,9 @@ class FlowSettings(Options):
     """A layer of river mouths."""
     outlets_snap_m: float = Field(500.0, ge=0)
     """How far an outlet may lie from a line, in metres. The default is an assumption."""
+    drawn: Literal["downstream", "upstream"] | None = None
+    """The way that the layer's lines are drawn. Only ids, heights, sizes and mouths that you name
+    overrule it. Left out, each river is read by itself."""
     ends: dict[str, Literal["mouth", "main_mouth", "inland"]] = {}
     """A line's end = what it is: a "mouth" at the sea, the "main_mouth" that its river flows to,
     or "inland". An end is its line's id with -start or -end, as the line is drawn: 1204-end."""

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from upriver.analyses.questions.compute import OpenQuestions
+from upriver.analyses.questions.compute import SHOWN, OpenQuestions
 from upriver.common.content import Chapter
 from upriver.common.words import counted, percentage
 
@@ -19,7 +19,6 @@ _HEADINGS = {
     "answer": "To confirm",
     "other_answer": "To take the alternative",
 }
-_IN_THE_TERMINAL = 3
 
 
 def questions_chapter(found: OpenQuestions) -> list[Chapter]:
@@ -39,7 +38,7 @@ def questions_chapter(found: OpenQuestions) -> list[Chapter]:
 
 def question_lines(rows: pd.DataFrame) -> list[str]:
     """The largest questions with their answers, and a count of the rest."""
-    shown = rows[rows["stake"] != 0].head(_IN_THE_TERMINAL)
+    shown = rows[rows["stake"] != 0].head(SHOWN)
     lines = ["", "Open questions:"] if len(shown) else []
     for number, row in enumerate(shown.to_dict("records"), start=1):
         text = f"{row['question']} ({_at_stake(row)})"
@@ -47,7 +46,8 @@ def question_lines(rows: pd.DataFrame) -> list[str]:
         for words, option in (("assumed", "answer"), ("alternative", "other_answer")):
             lines.append(f"       {row[words].rstrip('.')}: --set {_for_a_shell(row[option])}")
     if rest := len(rows) - len(shown):
-        lines.append(f"  ... and {counted(rest, 'smaller question')} in questions.csv")
+        words = "other question" if rows["stake"].drop(shown.index).isna().any() else "smaller question"
+        lines.append(f"  ... and {counted(rest, words)} in questions.csv")
     return lines if len(shown) else []
 
 

@@ -25,7 +25,9 @@ _COLUMNS = {
     **dict.fromkeys(("x", "y"), float),
     "stake_from": "string",
 }
-_LEAST_TO_SOLVE = 1e-4
+SHOWN = 3
+"""The questions that the terminal shows."""
+_LEAST_TO_SOLVE, _MATTERS = 1e-4, 0.01
 _PATIENCE = 30  # times the effort, on a machine that is busy or still compiling
 
 
@@ -45,35 +47,35 @@ def open_questions(
 ) -> OpenQuestions:
     """`solve` gives the headline under a question's alternative, in about `cost_s` seconds.
 
-    Those that may have most at stake are solved first, as far as the effort goes.
+    Those that may be among the first three are solved first, as far as the effort goes.
     """
     asked = [one for one in questions if not settings.confirmed.get(one.id)]
     bound = bounds(asked) if bounds and asked else np.full(len(asked), np.nan)
-    rows = [
-        asdict(one) | {"stake": most, "stake_from": None if np.isnan(most) else "bound"}
-        for one, most in zip(asked, bound, strict=True)
-    ]
+    stake = np.full(len(asked), np.nan)
+    changes_plan: list[bool | None] = [None] * len(asked)
+    waiting = [k for k in _solving_order(asked, bound) if not bound[k] < _LEAST_TO_SOLVE]
     left_s, deadline = settings.effort_s, time.monotonic() + _PATIENCE * settings.effort_s
     with stage("Weighing the open questions"):
-        for number in _solving_order(asked, bound):
-            one = asked[number]
-            if (
-                bound[number] < _LEAST_TO_SOLVE
-                or cost_s(one) > left_s
-                or time.monotonic() > deadline
-            ):
-                continue
-            left_s -= cost_s(one)
+        while waiting := [k for k in waiting if cost_s(asked[k]) <= left_s]:
+            if time.monotonic() > deadline:
+                break
+            to_beat = _last_shown(stake)
+            number = next((k for k in waiting if not bound[k] <= to_beat), waiting[0])
+            waiting.remove(number)
+            left_s -= cost_s(asked[number])
             # An alternative that cannot be run, such as a column with bad values, stays unsolved.
             with suppress(UpriverError):
-                other = solve(one)
-                rows[number] |= {
-                    "stake": today.stake_against(other),
-                    "changes_plan": today.plan_differs(other),
-                    "stake_from": "solved",
-                }
-    table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
-    table = _without_empty_bounds(table).sort_values(
+                other = solve(asked[number])
+                stake[number] = today.stake_against(other)
+                changes_plan[number] = today.plan_differs(other)
+    solved = ~np.isnan(stake)
+    bound = _without_loose_bounds(asked, bound, stake)
+    table = pd.DataFrame(map(asdict, asked), columns=list(_COLUMNS)).assign(
+        stake=np.where(solved, stake, bound),
+        changes_plan=changes_plan,
+        stake_from=np.where(solved, "solved", np.where(np.isnan(bound), None, "bound")),
+    )
+    table = table.astype(_COLUMNS).sort_values(
         "stake", ascending=False, kind="stable", ignore_index=True
     )
     summary = {"open": len(table), "change_the_plan": int(table["changes_plan"].sum())}
@@ -89,11 +91,16 @@ def _solving_order(questions: Sequence[Question], bound: Floats) -> Ints:
     return np.argsort(-(most / rank).to_numpy(), kind="stable")
 
 
-def _without_empty_bounds(table: pd.DataFrame) -> pd.DataFrame:
-    """A bound of 1 says nothing, and would head the list. Where likelier questions of its topic
-    were solved, it counts as not measured."""
-    solved = table["stake_from"].isin(["solved"])
-    empty = ~solved & (table["stake"] == 1) & table["topic"].isin(table["topic"][solved])
-    return table.assign(
-        stake=table["stake"].mask(empty), stake_from=table["stake_from"].mask(empty)
-    )
+def _last_shown(stake: Floats) -> float:
+    """The stake that a question must beat to be shown before those that are solved."""
+    return float(np.sort(np.append(np.zeros(SHOWN), np.nan_to_num(stake)))[-SHOWN])
+
+
+def _without_loose_bounds(questions: Sequence[Question], bound: Floats, stake: Floats) -> Floats:
+    """A bound must not push a solved stake that matters out of the first three, nor say only that
+    all may be at stake. Where a likelier question of its topic was solved, such a one is blank."""
+    topic = np.array([one.topic for one in questions])
+    shown = stake[stake >= max(_last_shown(stake), _MATTERS)]
+    above = (bound[:, None] > shown).any(axis=1) & np.isnan(stake)
+    crowds = above & (above.sum() + len(shown) > SHOWN)
+    return np.where((crowds | (bound == 1)) & np.isin(topic, topic[~np.isnan(stake)]), np.nan, bound)

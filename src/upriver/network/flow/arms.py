@@ -11,7 +11,7 @@ import numpy as np
 from upriver.common.arrays import Bools, Floats, Ints, lookup
 from upriver.common.grouping import components, greatest_by, least, marked
 from upriver.network.flow.evidence import Evidence
-from upriver.network.flow.inland import DEEP, SEA_LEVEL_M, depth_in_own_piece
+from upriver.network.flow.inland import DEEP, ON_EDGE, SEA_LEVEL_M, depth_in_own_piece
 from upriver.network.flow.shape import BACKWARDS, inflow_heading, shape_votes, straightness
 from upriver.network.flow.ways import Ways, way_liking
 from upriver.network.lines import Lines
@@ -23,6 +23,8 @@ _DELTA_REACH, _DOUBTFUL_REACH = 0.5, 0.15
 _LEVEL = 0.75
 _DOUBTFUL_SHARE, _DOUBTFUL_M = 0.05, 5_000.0
 _INLAND_LIKING, _AT_SEA_LIKING, _KNOWN_LIKING = -3.0, 6.0, 1000.0
+_AMID = 3 * DEEP
+"""An end this much deeper than the edge is surely amid its river. One that only curls round lies less deep."""
 _ANGLES_AGAINST = -2.0
 _MOST_NESTED = 8
 
@@ -70,7 +72,7 @@ def sort_arms(
 
     liking = way_liking(lines, forward)
     end_liking = _KNOWN_LIKING * known + _AT_SEA_LIKING * at_sea
-    end_liking[ends] += _INLAND_LIKING * np.minimum(depth / DEEP, 1) * ~at_sea[ends]
+    end_liking[ends] += _INLAND_LIKING * np.clip((depth - DEEP) / _AMID, 0, 1) * ~at_sea[ends]
     first = Ways.any(lines, forward, liking)
     joining_m = lines.river_m + first.above_m[first.lower] - first.carried_m
     ways = first.chosen(liking, joining_m, end_liking, 1.0)
@@ -108,7 +110,7 @@ def sort_arms(
     is_basin |= _ends_own_river(ways, ends, own_m)
     # A river that a link taps just above its mouth has little of its own, but runs straight on.
     runs_on = lookup(liking, feeder, 0.0) - lookup(liking, ways.out[fork], 0.0) > 0
-    tapped = runs_on & is_large(ways.above_m[fork], piece_m) & (depth <= DEEP / 5)
+    tapped = runs_on & is_large(ways.above_m[fork], piece_m) & (depth <= ON_EDGE)
     is_basin |= is_main | (tapped & natural & (own_m[parent] >= 2 * ways.above_m[fork]))
 
     xy = lines.node_xyz[:, :2]
@@ -126,8 +128,8 @@ def sort_arms(
         is_mouth |= delta & is_mouth[parent]
 
     doubtful = own_m >= np.minimum(_DOUBTFUL_SHARE * piece_m, _DOUBTFUL_M)
-    doubtful |= on_edge & (reach >= _DOUBTFUL_REACH)
-    doubtful |= could_be & (depth <= DEEP / 5) & (runs_on | has_source)
+    doubtful |= reach >= np.where(on_edge, _DOUBTFUL_REACH, _DELTA_REACH)
+    doubtful |= could_be & (depth <= ON_EDGE) & (runs_on | has_source)
     return Arms(ends, is_main, is_basin, is_mouth, doubtful & ~is_mouth, parent, own_m)
 
 

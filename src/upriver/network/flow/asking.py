@@ -14,6 +14,7 @@ from upriver.common.questions import Question, question_id
 from upriver.network.flow.basin_links import BasinLinks
 from upriver.network.flow.bridging import Gaps
 from upriver.network.flow.doubts import Doubts
+from upriver.network.flow.drawing import Drawing
 from upriver.network.flow.ends import INLAND, MAIN_MOUTH, MOUTH, Ends, end_numbers, nodes_of
 from upriver.network.flow.mouths import Mouths
 from upriver.network.flow.ways import Ways
@@ -21,6 +22,7 @@ from upriver.network.ledger import Ledger
 from upriver.network.lines import Lines
 
 _MOST_OF_A_KIND = 20
+_DRAWN = {"downstream": "from source to mouth", "upstream": "from mouth to source"}
 _ENDS_THERE = {MOUTH: "It reaches the sea there", INLAND: "It ends inland, cut off from the sea"}
 
 
@@ -34,6 +36,37 @@ class Asker:
     ways: Ways
     ledger: Ledger
 
+    def about_drawing(self, drawing: Drawing, settled: Bools) -> Bools:
+        """Whether the whole layer is drawn one way, if most of it seems to be and the rest is not
+        read so. Returns the pieces that were read against their shape, if that is asked."""
+        length_m, contested = self.lines.sum_by_piece(self.lines.length_m), drawing.contested
+        contested = contested & ~settled
+        looks_downstream = drawing.downstream ^ contested
+        downstream = 2 * length_m[looks_downstream].sum() >= length_m.sum()
+        other = (drawing.downstream != downstream) & drawing.guessed & ~settled & (length_m > 0)
+        if not other.any() or (downstream and 2 * length_m[contested].sum() < length_m.sum()):
+            return np.zeros_like(settled)
+        way, opposite = ("downstream", "upstream") if downstream else ("upstream", "downstream")
+        alike = (drawing.downstream != downstream)[length_m > 0].all()
+        main = self.mouths.arms.node[self.mouths.arms.is_main]
+        main = main[other[self.lines.piece[main]]]
+        x, y, _ = self.lines.node_xyz[main[np.argmax(self._piece_m[main])]].tolist()
+        self.ledger.notes.ask(
+            Question(
+                question_id("drawing"),
+                "Drawing",
+                f"Are all the lines drawn {_DRAWN[way]}? By their shape most are, but "
+                f"{_km(length_m[other].sum())} of river were read the other way.",
+                assumed=f"{'They' if alike else 'Those'} are drawn {_DRAWN[opposite]}",
+                alternative=f"All are drawn {_DRAWN[way]}",
+                answer=as_option("network", "drawn", value=opposite) if alike else "",
+                other_answer=as_option("network", "drawn", value=way),
+                x=x,
+                y=y,
+            )
+        )
+        return contested & alike
+
     def about_direction(self, doubts: Doubts) -> None:
         mouth, rival = (end_numbers(self.lines, nodes) for nodes in (doubts.mouth, doubts.rival))
         size_m = self._piece_m[doubts.mouth] * (rival >= 0)
@@ -42,7 +75,7 @@ class Asker:
             other = self.ends.names(rival[k : k + 1])[0]
             self._ask(
                 "direction",
-                name,
+                name if doubts.is_first[k] else f"{name}-{other}",
                 f"Does this river of {_km(size_m[k])} flow to a mouth on line {here}, or to one on "
                 f"line {there}, at {self._place(doubts.rival[k])}? {doubts.cause[k]}",
                 (f"It flows to line {here}", _end_is(name, MAIN_MOUTH)),

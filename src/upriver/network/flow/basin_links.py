@@ -8,7 +8,7 @@ from upriver.common.arrays import Bools, Ints
 from upriver.common.grouping import marked
 from upriver.network.flow.ends import Ends
 from upriver.network.flow.shape import flow_heading
-from upriver.network.flow.ways import Ways, channels, way_liking
+from upriver.network.flow.ways import basin_ways, channels, way_liking
 from upriver.network.lines import Lines
 
 _FANS_OUT = 0.5
@@ -40,7 +40,7 @@ def find_links(
         none = drains[:0]
         return BasinLinks(none, none, none > 0, np.zeros((0, 2), np.int64))
     liking = way_liking(lines, forward)
-    ways = Ways.any(lines, forward).chosen(liking, lines.length_m, np.zeros(lines.node_count), -1.0)
+    ways = basin_ways(lines, forward, liking)
     line = ways.crossings
     mouths = ways.tree.root[np.column_stack([ways.upper[line], ways.lower[line]])]
     fork = ways.upper[line]

@@ -25,6 +25,8 @@ _SMALL_ARM = 0.1
 """An arm with less than this share of its piece may well be an offtake, and counts half."""
 _CUSTOM = 0.9
 _LINES_OF_PRIOR = 20
+_WORD_HOLDS = 0.05
+"""With this share of its lines reversed, a layer has shown that its schema's word is no guide."""
 
 
 @dataclass(frozen=True)
@@ -40,17 +42,21 @@ class Drawing:
     """The end that would be the mouth if it were drawn the other way; -1 if that is unknown."""
     partly_upstream: bool
     """Whether a good part of the layer is drawn upstream."""
+    contested: Bools
+    """Whether its shape clearly speaks against the word that it is taken on, and nothing for it."""
+    said_downstream: bool
+    """False only where the user or the schema says that the layer is drawn upstream."""
 
 
 def read_drawing(
-    lines: Lines, measured: Floats, outlets: Ints, shore: Bools, *, numbered: bool
+    lines: Lines, measured: Floats, outlets: Ints, shore: Bools, told: str | None, *, numbered: bool
 ) -> Drawing:
     """`measured` is 1 for a piece that other evidence shows to be drawn downstream, -1 for one
     drawn upstream, and else 0. `numbered` is whether node ids bear out the drawing."""
     length_m = lines.sum_by_piece(lines.length_m)
     lead, at_outlet, mouths = _shape_leads(lines, outlets)
     shown = np.where(measured != 0, measured, np.sign(lead) * (np.abs(lead) >= _CLEAR_LEAD))
-    word = {"downstream": 1.0, "upstream": -1.0, None: 0.0}[lines.layer.schema.drawn]
+    word = {"downstream": 1.0, "upstream": -1.0, None: 0.0}[told or lines.layer.schema.drawn]
     custom = _custom(shown, length_m)
 
     mostly_downstream = length_m[shown > 0].sum() >= _CUSTOM * length_m.sum()
@@ -71,9 +77,10 @@ def read_drawing(
     against = -lead * way >= (_CLEAR_LEAD if word or custom > 0 else _SLIGHT_LEAD)
     partly_upstream = bool(length_m[way < 0].sum() > (1 - _CUSTOM) * length_m.sum())
     guessed = (against & (measured == 0)) | (unproven & (custom == 0) & partly_upstream)
-    return Drawing(
-        way > 0, guessed, unproven, np.where(way > 0, mouths[1], mouths[0]), partly_upstream
-    )
+    guessed &= told is None
+    contested = guessed & (-lead * way >= _CLEAR_LEAD) & ~at_an_end & (by_shore != way)
+    other_mouth = np.where(way > 0, mouths[1], mouths[0])
+    return Drawing(way > 0, guessed, unproven, other_mouth, partly_upstream, contested, word >= 0)
 
 
 def count_faults(lines: Lines, forward: Bools) -> Floats:
@@ -95,7 +102,9 @@ def drawing_weight(lines: Lines, faults: Floats) -> Floats:
     seen = (faults + _LINES_OF_PRIOR * in_layer) / (count + _LINES_OF_PRIOR)
     # Reversed lines hide each other: with half of them reversed, a quarter show as faults.
     share = np.minimum(seen * (1 + 4 * seen), 0.5)
-    weight = np.log((1 - share) / share) * (2 if lines.layer.schema.drawn else 1)
+    weight = np.log((1 - share) / share)
+    if lines.layer.schema.drawn:
+        weight[share < _WORD_HOLDS] *= 2
     return np.clip(weight, _SCRAMBLED, TIDY)
 
 

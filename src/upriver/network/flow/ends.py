@@ -34,13 +34,14 @@ class Ends:
     ends: Mapping[int, str]
     joins: Mapping[int, str]
     links: Mapping[int, bool]
+    drawn: str | None
 
     @classmethod
     def of(cls, lines: Lines, sea: Sea, settings: FlowSettings) -> tuple[Lines, "Ends"]:
         """The lines with their ends numbered, and the settings matched to those."""
         lines = replace(lines, end_number=np.arange(2 * len(lines)).reshape(-1, 2))
         keyed = (_keyed(lines, key, getattr(settings, key)) for key in ("ends", "joins", "links"))
-        found = cls(lines, sea, *keyed)
+        found = cls(lines, sea, *keyed, drawn=settings.drawn)
         if both := sorted(found.ends.keys() & found.joins.keys()):
             raise SettingsError(
                 f"{found.names(np.array(both))[0]} is in both network.ends and network.joins. An "

@@ -36,10 +36,12 @@ class Evidence:
     elevation_m: Floats
     """For each node; NaN where it is unknown."""
     drawing: Drawing
+    leaning: Floats | float = 0.0
+    """Votes that follow from where the mouths were put, and so are no evidence for them."""
 
     @cached_property
     def total(self) -> Floats:
-        return np.sum(list(self.votes.values()), axis=0)
+        return np.sum(list(self.votes.values()), axis=0) + self.leaning
 
     @cached_property
     def forward(self) -> Bools:
@@ -65,8 +67,13 @@ def end_heights(lines: Lines, dem: Raster | None) -> dict[str, Floats]:
     return heights
 
 
-def weigh(lines: Lines, heights: dict[str, Floats], outlets: Ints, shore: Bools) -> Evidence:
-    """Gather the votes on each line. The drawing weighs more, the fewer faults it has."""
+def weigh(
+    lines: Lines, heights: dict[str, Floats], outlets: Ints, shore: Bools, told: str | None
+) -> Evidence:
+    """Gather the votes on each line. The drawing weighs more, the fewer faults it has.
+
+    `told` is the setting `network.drawn`.
+    """
     votes = {IDS: CERTAIN * _by_ids(lines)}
     elevation_m = np.full((len(lines), 2), np.nan)
     for source, ends_m in heights.items():
@@ -84,7 +91,7 @@ def weigh(lines: Lines, heights: dict[str, Floats], outlets: Ints, shore: Bools)
     numbered = numbered and bool((votes[IDS] >= 0).all())
     telling = {kind: values for kind, values in votes.items() if not (numbered and kind == IDS)}
     shown = _shown_drawing(lines, telling)
-    drawing = read_drawing(lines, shown, outlets, shore, numbered=numbered)
+    drawing = read_drawing(lines, shown, outlets, shore, told, numbered=numbered)
     forward = drawing.downstream[lines.line_piece]
     if numbered:
         votes[IDS] = votes[IDS] * forward

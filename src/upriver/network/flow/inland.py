@@ -6,23 +6,26 @@ import shapely
 from upriver.common.arrays import Bools, Floats, Ints
 from upriver.common.grouping import greatest_by, marked
 from upriver.network.flow.sea import Sea
+from upriver.network.flow.ways import basin_ways, way_liking
 from upriver.network.lines import Lines, Shapes
 
 SEA_LEVEL_M = 2.0
-DEEP = 0.05
+DEEP, ON_EDGE = 0.05, 0.01
 """Of the width of a basin, taken as the root of the area of its convex hull."""
+_SCRAP_M = 250.0
+"""A piece this short is taken to have a mouth only at the very edge of a basin."""
 _HIGH_M = 20.0
 _MUCH_LONGER = 5.0
 _FAR_FROM_THE_SEA_M = 2000.0
 
 
 def inland_reasons(
-    lines: Lines, mouths: Ints, elevation_m: Floats, at_sea: Bools, sea: Sea
+    lines: Lines, forward: Bools, mouths: Ints, elevation_m: Floats, at_sea: Bools, sea: Sea
 ) -> np.ndarray:
     """Why each of these ends is taken not to reach the sea; empty if it is taken to."""
     piece = lines.piece[mouths]
     ashore = ~marked(piece[at_sea[mouths]], lines.piece.max() + 1)[piece]
-    high, deep = _inside_larger_basins(lines, mouths, elevation_m)
+    high, deep = _inside_larger_basins(lines, _basins(lines, forward, mouths), mouths, elevation_m)
     found = {
         "the layer says that it reaches no sea": lines.numbers("endorheic")[lines.end_at(mouths)[0]]
         > 0,
@@ -36,26 +39,38 @@ def inland_reasons(
 
 def depth_in_own_piece(lines: Lines, nodes: Ints) -> Floats:
     """How far each node lies inside the convex hull of its piece, as a share of its width."""
-    pieces, hulls = _hulls(lines, marked(lines.piece[nodes], lines.piece.max() + 1))
+    pieces, hulls = _hulls(lines, lines.piece, marked(lines.piece[nodes], lines.piece.max() + 1))
     return _depth(hulls, np.searchsorted(pieces, lines.piece[nodes]), lines.node_xyz[nodes, :2])
 
 
-def _inside_larger_basins(lines: Lines, mouths: Ints, elevation_m: Floats) -> tuple[Bools, Bools]:
+def _basins(lines: Lines, forward: Bools, mouths: Ints) -> Ints:
+    """A number for each node's basin. The land between two linked basins belongs to neither."""
+    pieces = len(np.unique(lines.piece[mouths]))
+    if pieces in (1, len(mouths)):
+        return lines.piece
+    return basin_ways(lines, forward, way_liking(lines, forward)).tree.root
+
+
+def _inside_larger_basins(
+    lines: Lines, basin: Ints, mouths: Ints, elevation_m: Floats
+) -> tuple[Bools, Bools]:
     """Which mouths lie inside a much longer river's basin, high above its mouth; and which lie
     deep inside one, where heights are unknown."""
     piece, count = lines.piece[mouths], lines.piece.max() + 1
     length_m = lines.sum_by_piece(lines.length_m)
-    is_host = length_m >= _MUCH_LONGER * length_m[piece].min()
+    host_m = np.bincount(basin[lines.nodes[:, 0]], lines.length_m, basin.max() + 1)
+    is_host = host_m >= _MUCH_LONGER * length_m[piece].min()
     if not is_host.any():
         return np.zeros(len(mouths), dtype=bool), np.zeros(len(mouths), dtype=bool)
-    hosts, hulls = _hulls(lines, is_host)
+    hosts, hulls = _hulls(lines, basin, is_host)
     xy = lines.node_xyz[mouths, :2]
     hull, mouth = shapely.STRtree(shapely.points(xy)).query(hulls, predicate="contains")
-    smaller = length_m[hosts[hull]] >= _MUCH_LONGER * length_m[piece[mouth]]
+    smaller = host_m[hosts[hull]] >= _MUCH_LONGER * length_m[piece[mouth]]
     hull, mouth = hull[smaller], mouth[smaller]
-    lowest_m = -greatest_by(lines.piece, -elevation_m, count)
+    lowest_m = -greatest_by(basin, -elevation_m, len(host_m))
     above_m = elevation_m[mouths[mouth]] - lowest_m[hosts[hull]]
-    deep = np.isnan(above_m) & (_depth(hulls, hull, xy[mouth]) > DEEP)
+    is_scrap = length_m[piece[mouth]] < _SCRAP_M
+    deep = np.isnan(above_m) & (_depth(hulls, hull, xy[mouth]) > np.where(is_scrap, ON_EDGE, DEEP))
 
     def whole_piece(found: Bools) -> Bools:
         """From pairs of a hull and a mouth, to the mouths of pieces that have only such."""
@@ -81,10 +96,11 @@ def _far_from_the_sea(
     return (far | (height_m > _HIGH_M)) & (_depth(hull, np.zeros(len(xy), np.int64), xy) > DEEP)
 
 
-def _hulls(lines: Lines, pieces: Bools) -> tuple[Ints, Shapes]:
-    nodes = np.flatnonzero(pieces[lines.piece] & (lines.degree > 0))
-    nodes = np.repeat(nodes[np.argsort(lines.piece[nodes], kind="stable")], 2)
-    found, index = np.unique(lines.piece[nodes], return_inverse=True)
+def _hulls(lines: Lines, group: Ints, wanted: Bools) -> tuple[Ints, Shapes]:
+    """The wanted groups of nodes, and their convex hulls."""
+    nodes = np.flatnonzero(wanted[group] & (lines.degree > 0))
+    nodes = np.repeat(nodes[np.argsort(group[nodes], kind="stable")], 2)
+    found, index = np.unique(group[nodes], return_inverse=True)
     return found, shapely.convex_hull(shapely.linestrings(lines.node_xyz[nodes, :2], indices=index))
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from upriver.common.arrays import Bools, Floats, Ints
 from upriver.common.grouping import least, marked
 from upriver.network.flow.arms import Arms, is_large, sort_arms
+from upriver.network.flow.braids import with_votes_in_braids
 from upriver.network.flow.direction import direct
 from upriver.network.flow.ends import INLAND, MAIN_MOUTH, MOUTH, Ends
 from upriver.network.flow.evidence import DRAWN, FIRM, Evidence
@@ -56,20 +57,22 @@ def find_mouths(lines: Lines, evidence: Evidence, ends: Ends, given: Ints) -> Mo
     stranded = arms.is_main & ~marked(piece[drains], count)[piece]
     drains |= stranded
 
+    leaning = with_votes_in_braids(lines, evidence, nodes[drains])
+    if not drains.all() or leaning is not evidence:
+        forward = direct(lines, leaning, nodes[drains])
+
     inland = np.full(len(nodes), "", dtype=object)
     if len(given):
         inland[drains] = "a piece that reaches no outlet"
         inland[drains & np.isin(piece, lines.piece[given])] = "it lies below the outlet"
     else:
         inland[drains] = inland_reasons(
-            lines, nodes[drains], evidence.elevation_m, at_sea | known | told, ends.sea
+            lines, forward, nodes[drains], evidence.elevation_m, at_sea | known | told, ends.sea
         )
     inland[stranded & dry] = "network.ends says that it ends inland"
     inland[settled] = ""
     if not len(given) and not (drains & (inland == "")).any() and (drains & ~dry).any():
         inland[np.argmax(arms.own_m * (drains & ~dry))] = ""  # Its lake stands for the sea.
-    if not drains.all():
-        forward = direct(lines, evidence, nodes[drains])
     outlets = np.union1d(given, nodes[drains & (inland == "")])
     return Mouths(arms, drains, inland, outlets, at_sea, sinks.score, sinks.possible, forward)
 

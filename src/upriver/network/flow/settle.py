@@ -15,6 +15,7 @@ from upriver.network.flow.doubts import find_doubts, find_support
 from upriver.network.flow.ends import MAIN_MOUTH, MOUTH, Ends, end_numbers, nodes_of
 from upriver.network.flow.evidence import Evidence, end_heights, weigh
 from upriver.network.flow.gaps import find_gaps
+from upriver.network.flow.inland import DEEP, depth_in_own_piece
 from upriver.network.flow.mouths import Mouths, find_mouths
 from upriver.network.flow.outlet_notes import (
     record_cut_off,
@@ -80,7 +81,8 @@ def settle_flow(
 
 def _weigh(lines: Lines, ends: Ends, given: Ints, dem: Raster | None) -> Evidence:
     told = np.flatnonzero(ends.said(lines, MAIN_MOUTH))
-    return weigh(lines, end_heights(lines, dem), np.union1d(given, told), ends.on_shore(lines))
+    outlets = np.union1d(given, told)
+    return weigh(lines, end_heights(lines, dem), outlets, ends.on_shore(lines), ends.drawn)
 
 
 def _close_gaps(
@@ -140,13 +142,17 @@ def _record_and_ask(
     settled = marked(lines.piece[named], len(support))
     warn_of_scrambled(lines, evidence, found[~settled[lines.piece[found]]], ledger)
     asker = Asker(lines, ends, mouths, Ways.any(lines, mouths.forward), ledger)
+    is_contested = asker.about_drawing(evidence.drawing, settled)
     asker.about_direction(find_doubts(lines, evidence, mouths, asker.ways, support, settled))
     asker.about_gaps(gaps, np.isin(gaps.end, reading.were_inland))
     asker.about_links(links)
     unsure = _unsure_ends(reading, ends, given, found)
-    asker.about_mouths(unsure & np.isnan(gap_m[arms.node]))
+    # If a river is drawn the other way, its dead ends are only its sources. They can wait.
+    waits = is_contested[lines.piece]
+    waits[arms.node[arms.is_main]] = False
+    asker.about_mouths(unsure & (np.isnan(gap_m) & ~waits)[arms.node])
     if not len(given):
-        is_open = ~ends.answered(lines) & np.isnan(gap_m)
+        is_open = ~ends.answered(lines) & np.isnan(gap_m) & ~waits
         is_open[arms.node[unsure | mouths.drains]] = False
         asker.about_further_mouths(mouths.possible[is_open[mouths.possible]])
 
@@ -161,5 +167,9 @@ def _unsure_ends(reading: _Reading, ends: Ends, given: Ints, found: Ints) -> Boo
         at_an_end = np.isin(lines.piece[arms.node], lines.piece[given[lines.degree[given] == 1]])
         unsure &= at_an_end & arms.is_basin & ~np.isin(arms.node, given)
     elif len(found) > 1 or not lines.numbers("endorheic")[lines.end_at(found)[0][0]] > 0:
-        unsure &= arms.node != found[0]
+        # Beside another mouth, an end amid the rivers may be an offtake above a reversed line.
+        is_rivalled = (lines.piece[found] == lines.piece[found[0]]).sum() > 1
+        is_firm = reading.evidence.firm[lines.end_at(found[:1])[0]].all()
+        if is_firm or not is_rivalled or depth_in_own_piece(lines, found[:1])[0] <= DEEP:
+            unsure &= arms.node != found[0]
     return unsure & ~ends.answered(lines)[arms.node]

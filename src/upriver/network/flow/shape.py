@@ -7,6 +7,8 @@ from upriver.network.lines import Lines
 
 _WEIGHT = 1.5
 """A usual confluence then counts 2.5, about the log of the odds that it names its outflow."""
+_STEM_WEIGHT = 2.0
+"""What it counts against a way that the main stem turns a right angle into it: an assumption."""
 BACKWARDS = -0.3
 """The cosine of a turn that water hardly ever takes."""
 
@@ -24,6 +26,19 @@ def shape_votes(lines: Lines) -> Floats:
     leaves = -(outward * (sums[lines.nodes] - outward)).sum(axis=2)
     leaves *= lines.count_at(lines.nodes[natural].ravel())[lines.nodes] > 2
     return _WEIGHT * (leaves[:, 0] - leaves[:, 1])
+
+
+def stem_votes(lines: Lines, behind_m: Floats) -> Floats:
+    """As `shape_votes`, for the rule that the larger river runs on and the smaller one turns.
+
+    `behind_m` is the river that lies beyond each line, seen from its start and from its end.
+    """
+    outward = np.stack([lines.chord, -lines.chord], axis=1)
+    pull = outward * behind_m[:, :, None]
+    others = _sum_at(lines, lines.nodes.ravel(), pull.reshape(-1, 2))[lines.nodes] - pull
+    total_m = np.bincount(lines.nodes.ravel(), behind_m.ravel())[lines.nodes] - behind_m
+    leaves = -(outward * others).sum(axis=2) / total_m.clip(1e-9) * (lines.degree > 2)[lines.nodes]
+    return _STEM_WEIGHT * (leaves[:, 0] - leaves[:, 1])
 
 
 def flow_heading(lines: Lines, forward: Bools) -> Floats:

@@ -11,7 +11,7 @@ from upriver.common.tree import END, Tree
 from upriver.network.flow.drawing import TIDY, count_faults
 from upriver.network.flow.evidence import DRAWN, WEAK, Evidence
 from upriver.network.flow.inland import DEEP, depth_in_own_piece
-from upriver.network.flow.shape import inflow_heading, shape_votes
+from upriver.network.flow.shape import inflow_heading, shape_votes, stem_votes
 from upriver.network.flow.spanning import Rooted, one_node_each, spanning_lines
 from upriver.network.flow.ways import channels
 from upriver.network.lines import Lines
@@ -59,9 +59,10 @@ def find_sinks(lines: Lines, evidence: Evidence, known: Bools, shore: Bools) -> 
 
     nodes = np.flatnonzero(in_doubt)
     share, beside_another = _last_channels(lines, evidence.forward)
-    votes = evidence.total - (1 - share) * evidence.votes[DRAWN] + shape_votes(lines)
     spanning = spanning_lines(lines, evidence.forward)
     rooted = Rooted.of(lines, spanning, one_node_each(lines, faulty))
+    votes = evidence.total - (1 - share) * evidence.votes[DRAWN] + shape_votes(lines)
+    votes += stem_votes(lines, rooted.behind(lines.river_m))
     liking = -rooted.tree.sum_below(rooted.sign * rooted.of_lines(votes))
     liking += _SHORE * shore - _penalty(lines, evidence, is_sink)
     piece = lines.piece[nodes]

@@ -35,6 +35,18 @@ class Rooted:
         """From one value a line to one a node."""
         return lookup(values, self.line, 0.0)
 
+    def behind(self, values: Floats) -> Floats:
+        """From one value a line, its sum over each line and all beyond it, seen from the line's
+        start and from its end. It is 0 for a line that is not in the tree."""
+        own = self.of_lines(values)
+        above = self.tree.sum_above(own)
+        node = np.flatnonzero(self.line >= 0)
+        top = (self.sign[node] < 0).astype(int)
+        sums = np.zeros((len(values), 2))
+        sums[self.line[node], top] = (above[self.tree.root] - above + own)[node]
+        sums[self.line[node], 1 - top] = above[node]
+        return sums
+
     def cost_as_mouth(self, towards_root: Floats, away: Floats) -> Floats:
         """The cost of all water running to each node, from that of each line's two directions."""
         at_root = np.bincount(self.tree.root, towards_root, len(self.tree))[self.tree.root]

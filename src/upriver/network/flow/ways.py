@@ -80,6 +80,11 @@ class Ways:
         return self.tree.sum_below(lookup(values, self.out, 0.0))
 
 
+def basin_ways(lines: Lines, forward: Bools, liking: Floats) -> Ways:
+    """The ways that part linked basins: by the best liked line, and the shorter way to a mouth."""
+    return Ways.any(lines, forward).chosen(liking, lines.length_m, np.zeros(lines.node_count), -1.0)
+
+
 def way_liking(lines: Lines, forward: Bools) -> Floats:
     """How much each line looks like the river's own way on from the fork at its head."""
     ways = Ways.any(lines, forward)
