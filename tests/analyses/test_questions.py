@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from small_study import run
 
+from upriver.analyses.questions import question_lines
 from upriver.common.dotted_keys import as_option, parse_setting, split_key
 from upriver.common.questions import Question
 from upriver.study import workspace
@@ -58,9 +59,9 @@ def test_with_no_effort_a_stake_is_a_true_bound_or_blank():
 
 
 def test_a_confirmed_guess_is_asked_no_more_and_the_terminal_shows_three():
-    result = run()
-    assert repr(result).count("--set") == 6
-    assert "2 smaller questions" in repr(result)
+    printed = "\n".join(question_lines(run().tables["questions"]))
+    assert printed.count("--set") == 6
+    assert "2 other questions" in printed  # One of them has no stake, and so may not be smaller.
     key, value = parse_setting(questions().loc["dam", "answer"])
     assert set(questions(**{key: value}).index) == set(OPTIONS) - {"dam"}
 

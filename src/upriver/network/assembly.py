@@ -14,6 +14,7 @@ from upriver.network.barriers import (
     linked_against_the_flow,
     with_drawn_fishways,
 )
+from upriver.network.ditches import ask_about_ditches
 from upriver.network.diversions import Diversions, with_diversions
 from upriver.network.edges import Edges
 from upriver.network.ledger import Ledger
@@ -107,13 +108,7 @@ def barrier_table(
     describe_bypasses(listed, table, above, passed, line, river, stands_on, ledger)
     cut_off = reaches["cut_off"].to_numpy()[above]
     linked = linked_against_the_flow(river, len(table)) & blocks_fish & ~(free | partly | cut_off)
-    ledger.tell(
-        "A ditch or cross channel links the two sides of some barriers ({count}): {ids}. Smolts "
-        "would have to swim up it, so it does not count as a way round. If fish do use it, raise "
-        "the barrier's passabilities.",
-        table["id"][linked],
-        warning=True,
-    )
+    ask_about_ditches(table["id"][linked], above[linked], reaches, river, ledger)
     ledger.tell(
         "Barriers stand on river that is cut off from the sea, so they block nothing ({count}): "
         "{ids}. If one belongs on the connected river, pin it under [barriers.pin].",

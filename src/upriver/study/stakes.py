@@ -43,8 +43,16 @@ def weigh_questions(
     """Those in `notes`. `judge` gives the headline of another study, as `today` is of this one."""
     study, workspace = request.study, Workspace()
 
+    def alternative(question: Question) -> Study:
+        return with_overrides(study, dict([parse_setting(question.other_answer)]))
+
+    def is_answered(question: Question) -> bool:
+        """The network asks before the settings under `passage` are applied to it."""
+        of_passage = question.other_answer.startswith("passage.")
+        return of_passage and alternative(question).passage == study.passage
+
     def solve(question: Question) -> Headline:
-        other = with_overrides(study, dict([parse_setting(question.other_answer)]))
+        other = alternative(question)
         if not changed_sections(study, other):
             return judge(other, catchment, workspace)
         layers = from_layers_again(request.given, "Other layer settings")
@@ -60,7 +68,7 @@ def weigh_questions(
         return seconds + (0 if state.is_additive else _STRAYING_A_PAIR_S * reaches * barriers)
 
     return open_questions(
-        list(notes.questions.values()),
+        [one for one in notes.questions.values() if not is_answered(one)],
         study.questions,
         today,
         solve=solve,
@@ -94,6 +102,7 @@ def state_by_length(catchment: Catchment) -> RiverState:
 
 
 def judge_by_length(study: Study, catchment: Catchment, workspace: Workspace) -> Headline:
+    catchment = workspace.met(catchment, study)
     state, ids = state_by_length(catchment), catchment.barriers["id"]
     removable = ~catchment.barriers["natural"].to_numpy(dtype=bool) | study.plan.include_natural
     gains = pd.Series(removal_gains(state), ids)[removable]

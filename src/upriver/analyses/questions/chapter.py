@@ -41,24 +41,26 @@ def question_lines(rows: pd.DataFrame) -> list[str]:
     shown = rows[rows["stake"] != 0].head(SHOWN)
     lines = ["", "Open questions:"] if len(shown) else []
     for number, row in enumerate(shown.to_dict("records"), start=1):
-        text = f"{row['question']} ({_at_stake(row)})"
+        text = f"{row['question']} ({at_stake(row)})"
         lines += textwrap.wrap(text, 100, initial_indent=f"  {number}. ", subsequent_indent=" " * 5)
         for words, option in (("assumed", "answer"), ("alternative", "other_answer")):
-            lines.append(f"       {row[words].rstrip('.')}: --set {_for_a_shell(row[option])}")
+            lines.append(f"       {row[words].rstrip('.')}: --set {for_a_shell(row[option])}")
     if rest := len(rows) - len(shown):
-        words = "other question" if rows["stake"].drop(shown.index).isna().any() else "smaller question"
+        words = (
+            "other question" if rows["stake"].drop(shown.index).isna().any() else "smaller question"
+        )
         lines.append(f"  ... and {counted(rest, words)} in questions.csv")
     return lines if len(shown) else []
 
 
-def _at_stake(row: dict[Any, Any]) -> str:
+def at_stake(row: dict[Any, Any]) -> str:
     if pd.isna(row["stake"]):
         return "stake not measured"
     text = f"{'up to ' if row['stake_from'] == 'bound' else ''}{percentage(row['stake'])} at stake"
     return text + ("; it changes the plan" if row["changes_plan"] is True else "")
 
 
-def _for_a_shell(option: str) -> str:
+def for_a_shell(option: str) -> str:
     """Quoted in the one way that both Command Prompt and Unix shells read."""
     if re.fullmatch(r"[\w.:/=,+-]+", option):
         return option

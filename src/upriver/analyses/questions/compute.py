@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -35,6 +35,15 @@ _PATIENCE = 30  # times the effort, on a machine that is busy or still compiling
 class OpenQuestions(Outcome):
     """Its table "questions" has the largest stake first."""
 
+    def joined(self, more: Sequence[pd.DataFrame]) -> "OpenQuestions":
+        """With further rows of questions, which were weighed apart."""
+        table, *others = self.tables
+        rows = _by_stake(
+            pd.concat([part for part in (table.rows, *more) if len(part)] or [table.rows])
+        )
+        summary = {**self.summary, "questions": self.summary["questions"] | _counts(rows)}
+        return replace(self, summary=summary, tables=[replace(table, rows=rows), *others])
+
 
 def open_questions(
     questions: Sequence[Question],
@@ -47,7 +56,8 @@ def open_questions(
 ) -> OpenQuestions:
     """`solve` gives the headline under a question's alternative, in about `cost_s` seconds.
 
-    Those that may be among the first three are solved first, as far as the effort goes.
+    Those that may be among the first three are solved first, as far as the effort goes. The others
+    are solved only while half of it is left.
     """
     asked = [one for one in questions if not settings.confirmed.get(one.id)]
     bound = bounds(asked) if bounds and asked else np.full(len(asked), np.nan)
@@ -57,10 +67,11 @@ def open_questions(
     left_s, deadline = settings.effort_s, time.monotonic() + _PATIENCE * settings.effort_s
     with stage("Weighing the open questions"):
         while waiting := [k for k in waiting if cost_s(asked[k]) <= left_s]:
-            if time.monotonic() > deadline:
-                break
             to_beat = _last_shown(stake)
             number = next((k for k in waiting if not bound[k] <= to_beat), waiting[0])
+            is_spare = left_s - cost_s(asked[number]) >= settings.effort_s / 2
+            if time.monotonic() > deadline or (bound[number] <= to_beat and not is_spare):
+                break
             waiting.remove(number)
             left_s -= cost_s(asked[number])
             # An alternative that cannot be run, such as a column with bad values, stays unsolved.
@@ -75,13 +86,18 @@ def open_questions(
         changes_plan=changes_plan,
         stake_from=np.where(solved, "solved", np.where(np.isnan(bound), None, "bound")),
     )
-    table = table.astype(_COLUMNS).sort_values(
-        "stake", ascending=False, kind="stable", ignore_index=True
-    )
-    summary = {"open": len(table), "change_the_plan": int(table["changes_plan"].sum())}
+    table = _by_stake(table.astype(_COLUMNS))
     return OpenQuestions(
-        summary={"questions": summary}, tables=[Table("questions", "Open questions", table)]
+        summary={"questions": _counts(table)}, tables=[Table("questions", "Open questions", table)]
     )
+
+
+def _by_stake(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.sort_values("stake", ascending=False, kind="stable", ignore_index=True)
+
+
+def _counts(rows: pd.DataFrame) -> dict[str, int]:
+    return {"open": len(rows), "change_the_plan": int(rows["changes_plan"].sum())}
 
 
 def _solving_order(questions: Sequence[Question], bound: Floats) -> Ints:
@@ -103,4 +119,6 @@ def _without_loose_bounds(questions: Sequence[Question], bound: Floats, stake: F
     shown = stake[stake >= max(_last_shown(stake), _MATTERS)]
     above = (bound[:, None] > shown).any(axis=1) & np.isnan(stake)
     crowds = above & (above.sum() + len(shown) > SHOWN)
-    return np.where((crowds | (bound == 1)) & np.isin(topic, topic[~np.isnan(stake)]), np.nan, bound)
+    return np.where(
+        (crowds | (bound == 1)) & np.isin(topic, topic[~np.isnan(stake)]), np.nan, bound
+    )

@@ -24,7 +24,7 @@ _LEVEL = 0.75
 _DOUBTFUL_SHARE, _DOUBTFUL_M = 0.05, 5_000.0
 _INLAND_LIKING, _AT_SEA_LIKING, _KNOWN_LIKING = -3.0, 6.0, 1000.0
 _AMID = 3 * DEEP
-"""An end this much deeper than the edge is surely amid its river. One that only curls round lies less deep."""
+"""This much further in than the edge, an end is amid its river, and has not just curled round."""
 _ANGLES_AGAINST = -2.0
 _MOST_NESTED = 8
 

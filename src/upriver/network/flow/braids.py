@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from upriver.common.arrays import Bools, Ints
 from upriver.common.grouping import adjacency, least, marked
-from upriver.network.flow.evidence import Evidence
+from upriver.network.flow.evidence import DRAWN, Evidence
 from upriver.network.flow.spanning import Rooted, one_node_each, spanning_lines
 from upriver.network.lines import Lines
 
@@ -19,7 +19,8 @@ A tidy drawing weighs more."""
 def with_votes_in_braids(lines: Lines, evidence: Evidence, mouths: Ints) -> Evidence:
     """A reversed arm strands no water, and so shows as no fault. It does lead away from the
     mouth. The same evidence is returned if no braid is in doubt."""
-    weak = (np.abs(evidence.total) < _WEIGHT) & ~lines.is_ring
+    only_drawn = evidence.total == evidence.votes[DRAWN]
+    weak = only_drawn & (np.abs(evidence.total) < _WEIGHT) & ~lines.is_ring
     if not weak.any() or not (weak := weak & _in_a_loop(lines, evidence.forward)).any():
         return evidence
     start, end = lines.nodes.T

@@ -9,9 +9,9 @@ from upriver.common.arrays import Bools, Floats, Ints
 from upriver.common.grouping import least, marked
 from upriver.network.flow.evidence import DRAWN, IDS, WEAK, Evidence
 from upriver.network.flow.mouths import Mouths
+from upriver.network.flow.shape import inflow_heading
 from upriver.network.flow.sinks import CLEAR_LEAD
 from upriver.network.flow.ways import Ways, channels
-from upriver.network.flow.shape import inflow_heading
 from upriver.network.lines import Lines
 
 _MAIN_STEM = 0.25
