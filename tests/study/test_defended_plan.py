@@ -199,3 +199,15 @@ def test_proven_best_needs_the_full_model_and_no_doubt(gap, in_full, changes, st
     claims = with_proof(found, questions).summary["portfolio"]
     assert claims["proven_best"] is proven
     assert ("proven best" in claims["proof"]) is proven
+
+
+def test_a_scenario_keeps_to_the_cap_and_says_that_it_is_not_robust():
+    plan = {"objective": "habitat", "max_energy_loss_mwh": 2, "robust": True}
+    result = upriver.compare(
+        RIVERS,
+        barriers=POWERED,
+        scenarios=[{"name": "Best", "budget": 500}],
+        settings={"species": EXACT, "plan": plan, "questions.effort_s": 0},
+    )
+    assert result.tables["scenario_measures"]["barrier_id"].tolist() == list("BCEF")
+    assert "plan.robust plays no part" in str(result.notes)

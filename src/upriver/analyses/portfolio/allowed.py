@@ -16,7 +16,6 @@ from upriver.common.arrays import Bools, Floats, Ints
 from upriver.planning import Limits, Offers, Planner, Portfolio
 from upriver.population import RiverState
 
-_SOLVED_COLUMNS = "^(id|barrier|reach|site|price|habitat_reach|energy_mwh)$|^(pass|added|cost)"
 _ROUNDING = 1 + 1e-12
 _GAP, _WORK, _WORK_A_MEASURE = 0.005, 3e7, 3e4
 # Seconds on an ordinary machine. They only share out the effort.
@@ -31,9 +30,9 @@ class Allowed:
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        """The forced measures, then the free ones, with only the columns that solvers read."""
+        """The forced measures, then the free ones."""
         forced, free = self.offers.forced, self.offers.free
-        return (pd.concat([forced, free]) if len(forced) else free).filter(regex=_SOLVED_COLUMNS)
+        return pd.concat([forced, free]) if len(forced) else free
 
     @cached_property
     def _needs(self) -> Floats:

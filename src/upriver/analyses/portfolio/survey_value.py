@@ -22,6 +22,7 @@ from upriver.population import RiverState
 
 _AN_END_S = 1.2e-3  # on an ordinary machine
 _MOST_LISTED = 4096
+_SOLVED_COLUMNS = "^(id|barrier|reach|site|price|habitat_reach|energy_mwh)$|^(pass|added)_"
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,8 @@ class Appraiser:
 
     @cached_property
     def _columns(self) -> dict[str, np.ndarray]:
-        return {str(name): column.to_numpy() for name, column in self.allowed.table.items()}
+        table = self.allowed.table.filter(regex=_SOLVED_COLUMNS)
+        return {str(name): column.to_numpy() for name, column in table.items()}
 
     @cached_property
     def _works(self) -> Works:
