@@ -1,3 +1,4 @@
+import itertools
 import tomllib
 from dataclasses import replace
 
@@ -75,3 +76,14 @@ def test_smolt_loss_is_the_mean_over_where_they_start():
     starts_km = (np.arange(10_000) + 0.5) / 1000
     expected = np.mean(0.98**starts_km) * 0.8**2 * 0.98**4
     assert travel_survival(species, river)[2] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(("old", "new"), list(itertools.permutations(PRESETS, 2)))
+def test_a_saved_study_takes_any_other_preset_whole(old, new):
+    saved = SpeciesSettings.parse({"preset": old}).resolved()
+    saved = SpeciesSettings.parse(saved.model_dump(mode="json", exclude_none=True))
+    changed = saved.model_copy(update={"preset": new}).changed_from(saved, ["preset"])
+    notes = Notes()
+    changed.record(notes)
+    assert changed.to_species() == SpeciesSettings.parse({"preset": new}).to_species()
+    assert not notes.warnings

@@ -169,7 +169,7 @@ def _of_eel(water: _Water, settings: HabitatSettings, names: list[str], notes: N
     from_width_m2 = area_m2 * np.isnan(numbers(water.reaches, "habitat_m2"))
     flowing = flowing_share(water.reaches, from_width_m2, area_m2.sum(), settings, notes, "eel")
     area_m2 = area_m2 * flowing
-    return _Habitat(area_m2, 0 * area_m2, 1.0 * estimated, dict.fromkeys(names, area_m2))
+    return _Habitat(area_m2, 0 * area_m2, estimated.astype(float), dict.fromkeys(names, area_m2))
 
 
 def _kinds(catchment: Catchment) -> dict[str, Bools]:

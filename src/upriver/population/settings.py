@@ -210,7 +210,8 @@ class SpeciesSettings(Options):
         values, entries = self._values(), PRESETS[self.preset]
         return HabitatNeeds(
             self.label,
-            *(values.get(key) for key in _LIMITS),
+            values.get("min_width_m"),
+            values.get("max_slope"),
             from_preset={
                 key: (entries[key].source, entries[key].assumed)
                 for key in _LIMITS

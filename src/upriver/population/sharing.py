@@ -15,7 +15,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from upriver.common.arrays import Floats, Ints
+from upriver.common.arrays import Ints
 from upriver.common.errors import SettingsError
 from upriver.population.equilibrium import Equilibrium
 from upriver.population.stock import Stock
@@ -63,13 +63,13 @@ def sharing(stocks: Sequence[Stock], alone: Sequence[Equilibrium]) -> list[Equil
 
 def pooled_together(stocks: Sequence[Stock], section: Ints) -> tuple[list[Stock], Ints, Ints]:
     """As `Stock.pooled`, in pools that hold the same places for all of the stocks."""
-    keys = [section]
+    keys: list[np.ndarray] = [section]
     for stock in stocks:
         keys += [stock.capacity > 0, stock.travel_survival]
     table = pd.DataFrame(dict(enumerate(keys)))
     pool = table.groupby(list(table.columns)).ngroup().to_numpy()
     first = np.unique(pool, return_index=True)[1]
-    sums: list[Floats] = [np.bincount(pool, stock.capacity).astype(float) for stock in stocks]
+    sums = [np.bincount(pool, stock.capacity).astype(float) for stock in stocks]
     pooled = [replace(one.take(first), capacity=fry) for one, fry in zip(stocks, sums, strict=True)]
     return pooled, section[first], pool
 
