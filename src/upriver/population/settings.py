@@ -184,6 +184,8 @@ class SpeciesSettings(Options):
             if spelled_out:
                 dropped = {key for key in untouched if before._holds(earlier, key)}
             for key in untouched:
+                if getattr(self, key) == type(self).model_fields[key].default:
+                    continue
                 if key not in dropped and (key == "name" or _differs(key, earlier, self.preset)):
                     meant_for.setdefault(key, earlier)
         kept = self.model_dump(mode="json", include=self.model_fields_set - dropped)
