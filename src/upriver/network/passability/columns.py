@@ -60,7 +60,7 @@ class Chances:
 
     def columns(self, name: str) -> dict[str, Any]:
         low, best, high = self.values
-        origins = pd.array(np.where(self.origins == "", None, self.origins), dtype=TEXT)
+        origins = pd.array([text or None for text in self.origins.tolist()], dtype=TEXT)
         return dict(zip((name + end for end in ENDS), (best, low, high, origins), strict=True))
 
 
