@@ -46,13 +46,13 @@ class PassageSettings(Options):
     estimate: bool = True
     """Estimate missing passabilities from drop, turbines and flows, and not the type alone."""
     curves: dict[str, Curve] = {}
-    """By a species' name or preset, in place of [its own](barriers.md#estimates-upstream)."""
+    """By a species' name or preset, in place of Upriver's curve of pass_up by drop."""
     drop_per_height: Probability = between(0.6, 1.0, 1.0)
     """The drop as a share of a structure's height, where only that is known. An assumption."""
     eel_pass: Probability = between(0.2, 0.6, 0.9)
     """The share of elvers that get up an eel pass. An assumption."""
     turbines: dict[str, TurbineSurvival] = {}
-    """By a word under `turbine`, in place of [the defaults](barriers.md#estimates-downstream)."""
+    """By a word under `turbine`, in place of Upriver's survivals for it."""
     spill_survival: Probability = between(0.9, 0.97, 1.0)
     """Of the fish that go over a plant's spillway. An assumption."""
     bypass_survival: Probability = between(0.95, 0.99, 1.0)
