@@ -22,7 +22,9 @@ def stock_of(rng, name):
     if name == "eel":
         eel = Stock.of(preset("eel"), rng.uniform(0, 2000, REACHES))
         return replace(eel, travel_survival=rng.uniform(0.2, 1, REACHES))
-    return random_stock(rng, REACHES, name)
+    stock = random_stock(rng, REACHES, name)
+    once = replace(stock.species, max_spawnings=1)
+    return replace(stock, species=once) if rng.random() < 0.3 else stock
 
 
 def random_case(seed, *, braided, barriers=6, most_portfolios=100):

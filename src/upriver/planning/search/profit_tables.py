@@ -120,10 +120,10 @@ def _own_value(group: Group, axes: Axes) -> Floats:
 def _bracket(axis: Floats, count: int, at: float) -> tuple[int, int, float]:
     """The two entries around `at` among an axis' first `count`, and the second one's weight.
 
-    Beyond the last entry, both are that one.
+    Beyond the last entry, or if there is only one, both are that one.
     """
     low, high = 0, count - 1
-    if at >= axis[high]:
+    if at >= axis[high] or high == 0:
         return high, high, 0.0
     while high - low > 1:
         middle = (low + high) // 2
