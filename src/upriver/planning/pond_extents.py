@@ -73,7 +73,9 @@ def _as_ponds(found: dict[int, list[_Stretch]], above: Ints, estimated: np.ndarr
     barrier = np.array(list(found))
     pond = np.repeat(np.arange(len(found)), [len(stretches) for stretches in found.values()])
     columns = zip(*(stretch for stretches in found.values() for stretch in stretches), strict=True)
-    return Ponds(barrier, above[barrier], estimated[barrier], pond, *map(np.array, columns))
+    source, foot, top, area_m2, is_river = map(np.array, columns)
+    of_stretches = pond, source, foot, top, area_m2, is_river
+    return Ponds(barrier, above[barrier], estimated[barrier], *of_stretches)
 
 
 class _Stems:
@@ -197,7 +199,7 @@ class _Stems:
 
 def _describe(ids: pd.Series, ponds: Ponds, notes: Notes) -> None:
     area_m2: Floats = ponds.given_back_m2()
-    lost_m2 = (1 - ponds.kept()) @ ponds.area_m2[ponds.counted]
+    lost_m2 = float((1 - ponds.kept()) @ ponds.area_m2[ponds.counted])
     text = f"Removals give back the river under {counted(len(area_m2), 'pond')}: "
     text += f"{rounded(area_m2.sum())} m² of rearing area. Other measures do not."
     if lost_m2 > 0:

@@ -50,7 +50,7 @@ def with_tables(
     modelled: ModelledRiver, shared: pd.DataFrame, own: Sequence[pd.DataFrame]
 ) -> ModelledRiver:
     """With other tables of barriers: the shared one, and each stock's `own`."""
-    columns = {}
+    columns: dict[str, pd.Series] = {}
     for key in PASS_COLUMNS if len(own) > 1 else ():
         names = [f"{key}_{species.label}" for species in modelled.species]
         if names[0] in shared or not all(table[key].equals(shared[key]) for table in own):

@@ -108,7 +108,7 @@ class UncertainMeasures:
             changed[f"added_capacity{name}"] = capacity * np.where(
                 self.by_area, density * size, 1.0
             )
-        changed["added_capacity"] = sum(changed[f"added_capacity{name}"] for name in names)
+        changed["added_capacity"] = np.sum([changed[f"added_capacity{name}"] for name in names], 0)
         changed["added_habitat_m2"] = np.asarray(self.columns["added_habitat_m2"]) * size
         if self.costs:
             changed["cost"] = self.costs.draw(scores)
