@@ -51,8 +51,9 @@ def time_page(browser: Browser, path: Path) -> dict[str, float]:
             "const s = document.getElementById('budget-slider'); s.stepUp();"
             "s.dispatchEvent(new Event('input'))",
         )
+    page.locator("#tabs button", has_text="Priorities").click()
     seconds["sort"] = median(page, "document.querySelector('th:nth-child(4) button').click()")
-    page.click("th:first-child button")
+    page.click(".rows th:first-child button")
     page.click(".rows tbody tr")
     page.click(".home")
     seconds["measure"] = median(page, "document.querySelector('#card input:not(:checked)').click()")

@@ -3,6 +3,7 @@
 from pyproj import Transformer
 
 LOCAL = ("file:", "data:", "blob:", "about:")
+TOTALS = ("smolts", "females", "accessible_km", "reachable_km")
 
 
 class Reader:
@@ -18,6 +19,13 @@ class Reader:
         self.page.on("console", lambda message: self.errors.append(message.text))
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.goto(path.as_uri())
+        self._wait()
+
+    def reload(self):
+        self.page.reload()
+        self._wait()
+
+    def _wait(self):
         self.page.locator("[aria-busy=true]").wait_for(state="detached")
 
     def _refuse(self, route):
@@ -28,7 +36,7 @@ class Reader:
         return float(self.page.get_attribute(f"#total-{name}", "data-value"))
 
     def totals(self):
-        return {name: self.value(name) for name in ("smolts", "females", "accessible_km")}
+        return {name: self.value(name) for name in TOTALS}
 
     def pixel(self, place, crs="EPSG:3006"):
         """Where a place is on the screen, according to Leaflet."""
@@ -63,7 +71,22 @@ class Reader:
     def choose(self, measure):
         self.page.locator("#card label", has_text=measure).click()
 
+    def open_tab(self, name):
+        self.page.locator("#tabs button", has_text=name).click()
+
+    def type_budget(self, text):
+        self.page.fill("#budget-amount", text)
+        self.page.press("#budget-amount", "Enter")
+
+    def save_scenario(self, path):
+        self.open_tab("Plan")
+        with self.page.expect_download() as download:
+            self.page.click("#save button")
+        download.value.save_as(path)
+        return path
+
     def open_barrier(self, words):
+        self.open_tab("Priorities")
         self.page.fill("input[type=search]", words)
         self.page.locator(".rows tbody tr").first.click()
 

@@ -1,6 +1,7 @@
 """The page as a reader meets it, in a real browser with no network."""
 
 import html
+import io
 import re
 from dataclasses import replace
 from functools import partial
@@ -11,6 +12,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import rasterio
+from PIL import Image
 from report_cases import NAMES, at, forked_river, study, written
 
 from upriver.common.palette import WATER
@@ -18,9 +20,11 @@ from upriver.common.words import rounded
 from upriver.report import scene
 from upriver.report.drawing import draw_catchment
 from upriver.report.map import make_map
+from upriver.report.settings import ReportSettings
 from upriver.report.viewer import encoding
 from upriver.report.write import write_findings
 
+MOCK_TILES = "http://127.0.0.1:9/mock"
 AGENCY = {
     "name": NAMES[1],
     "url": "http://127.0.0.1:9/wms",
@@ -64,7 +68,7 @@ def test_the_file_links_to_no_other(folder):
 def test_the_table_sorts_searches_and_follows_the_map(read, folder):
     reader = read(folder)
     page = reader.page
-    assert reader.column(1) == ["1", "2", "3", "4", "–"]
+    assert reader.column(1) == ["1st", "2nd", "3rd", "4th", "–"]
     page.get_by_role("button", name="Cost", exact=True).click()
     assert reader.column(5) == ["900,000", "200,000", "70,000", "15,000", "–"]
     page.locator("th[aria-sort] button").click()
@@ -84,7 +88,7 @@ def test_a_selection_shows_the_water_above_and_the_barriers_below(read, folder):
     assert re.search(r"River above\s+7.5 km", reader.page.inner_text("#card"))
     reader.click(at(3, 11))
     assert reader.page.locator(".below button").all_inner_texts() == [NAMES[2], NAMES[0]]
-    assert "Assumed" in reader.page.inner_text("#card")
+    assert "assumed" in reader.page.inner_text("#card")
 
 
 def test_every_theme_colours_the_river_as_python_classes_it(read, folder, findings):
@@ -108,7 +112,7 @@ def test_every_theme_colours_the_river_as_python_classes_it(read, folder, findin
 def test_a_plan_can_be_made_by_keyboard_alone(read, folder, findings):
     reader = read(folder)
     page = reader.page
-    for _ in range(25):
+    for _ in range(45):
         page.keyboard.press("Tab")
         if page.evaluate("document.activeElement.tagName") == "TR":
             break
@@ -137,13 +141,34 @@ def test_it_fits_a_tablet_and_a_sheet_of_paper(read, folder):
     assert page.is_hidden("#layers") and page.is_hidden("#theme") and page.is_visible("#key")
 
 
-def test_lesser_charts_and_tables_start_folded_and_the_charts_print(read, tmp_path):
+def test_on_a_phone_a_tapped_row_shows_its_card_and_a_term_its_meaning(read, folder):
+    page = read(folder, viewport={"width": 360, "height": 640}, has_touch=True, is_mobile=True).page
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+    page.locator("#headline .term").first.tap()
+    assert "Young fish" in page.inner_text("#meaning")
+    row = page.locator(".rows tbody tr").last
+    row.tap()
+    for shown in (page.locator("#card"), row):
+        box = shown.bounding_box()
+        assert 0 <= box["y"] <= 641 - box["height"]
+        if page.is_visible("#card"):
+            page.tap("#card .close")
+
+
+def test_a_study_that_names_a_withdrawn_base_map_still_opens():
+    assert ReportSettings(base_map="Esri imagery").base_map == "Esri imagery"
+
+
+def test_lesser_charts_and_tables_start_folded_and_print_only_when_asked(read, tmp_path):
     findings, settings = study(*forked_river(), uncertainty__draws=20, plan__budget=300_000)
     for chapter in findings.chapters:
         chapter.charts[:] = [replace(one, draw=lambda figure: None) for one in chapter.charts]
     write_findings(findings, tmp_path, settings.model_copy(update={"figure": False}))
     page = read(tmp_path).page
-    assert rounded(findings.summary["uncertainty"]["smolts"]["p95"]) in page.inner_text("#spread")
+    page.click("#clear")
+    assert rounded(findings.summary["uncertainty"]["smolts"]["p95"]) in page.inner_text(
+        "#reach-note"
+    )
     unfolded = page.locator(".report details[open] > summary")
     before = unfolded.all_inner_texts()
     assert "portfolio.csv" in str(before) and "uncertainty.csv" not in str(before)
@@ -151,13 +176,19 @@ def test_lesser_charts_and_tables_start_folded_and_the_charts_print(read, tmp_pa
     for name in page.locator(".report details:not(.chart) summary .aside").all_text_contents():
         assert (tmp_path / name).is_file()
     assert page.locator(".chart:not([open])").count() > 0
-    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) <= 2
+    page.evaluate("void (window.print = () => {})")
+    page.click("#print-all")
+    page.emulate_media(media="print")
     assert page.locator(".chart:not([open])").count() == 0
+    assert page.is_visible("#chapter-portfolio") and "recommended" in page.inner_text("#showing")
+    page.emulate_media(media="screen")
     page.evaluate("dispatchEvent(new Event('afterprint'))")
+    assert "Today" in page.inner_text("#showing")
     assert unfolded.all_inner_texts() == before
 
 
-def test_a_base_map_is_requested_only_once_it_is_picked(read, folder):
+def test_a_base_map_is_requested_only_once_picked_and_a_refusal_is_noticed(read, folder):
     reader = read(folder)
     reader.page.click("#layers summary")
     assert reader.requests == []
@@ -167,6 +198,22 @@ def test_a_base_map_is_requested_only_once_it_is_picked(read, folder):
     assert {urlsplit(url).netloc for url in reader.requests} == {"127.0.0.1:9"}
     assert parse_qs(urlsplit(reader.requests[0]).query)["layers"] == ["a,b"]
     assert reader.colour(at(0, 1)) is not None
+
+    picture, status = io.BytesIO(), 200
+    Image.new("RGB", (256, 256)).save(picture, "PNG")
+    tile = {"body": picture.getvalue(), "headers": {"Access-Control-Allow-Origin": "*"}}
+    reader.page.route(f"{MOCK_TILES}/**", lambda route: route.fulfill(status=status, **tile))
+    reader.page.select_option("#base-map", "own")
+    reader.page.fill("[name=url]", MOCK_TILES + "/{z}/{x}/{y}.png")
+    reader.page.click("#own-base-map button")
+    reader.page.locator(".leaflet-tile-loaded").first.wait_for()
+    assert reader.page.is_hidden("#base-map-status")
+    status = 403  # the refusal is a picture too
+    reader.page.click("#own-base-map button")
+    reader.page.get_by_text("refused the base map (error 403)").wait_for()
+    assert reader.page.locator(".leaflet-tile").count() == 0
+    offered = reader.page.locator("#base-map option:enabled").all_inner_texts()
+    assert offered[1:-1] == [NAMES[1], "OpenTopoMap"]
     reader.page.close()
     assert all("Failed to load resource" in error for error in reader.errors)
     reader.requests.clear()
@@ -233,7 +280,7 @@ def test_a_large_network_is_generalised_packed_and_paged(read, tmp_path, monkeyp
     assert reader.value("accessible_km") == 540
     assert len(reader.column(1)) == 50
     reader.page.get_by_label("Next page").click()
-    assert reader.column(1)[0] == "51"
+    assert reader.column(1)[0] == "51st"
 
     reader.page.locator(".rows tbody tr").first.click()
     reader.choose("Removal")

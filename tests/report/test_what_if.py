@@ -10,6 +10,7 @@ from random_rivers import solve
 from report_cases import EAST, NAMES, NORTH, at, forked_river, study, written
 
 from upriver.analyses import what_if
+from upriver.report.answer import answer_of
 from upriver.report.viewer.plans import slider_steps
 
 FISHWAY = {"type": "hydropower", "measure": "fishway", "cost": 300_000, "pass_up": 0.95}
@@ -23,13 +24,13 @@ def solved(findings, ids):
     for place, table in (("barrier", catchment.barriers), ("reach", catchment.reaches)):
         measures[place] = table.set_index("id").index.get_indexer(measures[f"{place}_id"])
     after = findings.state.after(measures)
-    passability, stocks = after.barriers, after.stocks
-    found = [solve(stock, catchment.river, passability) for stock in stocks]
-    reachable = catchment.river.passage(passability).up > 0
+    river, passages = catchment.river, after.passages
+    found = [solve(stock, river, own) for stock, own in zip(after.stocks, passages, strict=True)]
     return {
         "smolts": sum(one.smolts.sum() for one in found),
         "females": sum(one.females.sum() for one in found),
-        "accessible_km": catchment.river.length_m[reachable].sum() / 1000,
+        "accessible_km": river.length_m[river.passage(after.barriers).up > 0].sum() / 1000,
+        "reachable_km": np.mean([river.length_m @ river.passage(p).up for p in passages]) / 1000,
     }
 
 
@@ -48,6 +49,8 @@ def planned(tmp_path_factory):
 def test_clicking_barriers_changes_totals_cost_and_colours(read, planned):
     findings, folder = planned
     reader = read(folder)
+    assert reader.totals() == exactly(solved(findings, findings.tables["portfolio"].rows["id"]))
+    reader.page.click("#clear")
     assert reader.totals() == exactly(solved(findings, []))
     before = reader.colour(at(-2.4, 8.2))
 
@@ -78,6 +81,7 @@ def test_the_slider_follows_the_optimal_curve(read, planned):
     curve = slider_steps(findings.tables["budget_curve"].rows)
     spans = findings.tables["budget_curve_measures"].rows
     assert len(curve) > 3
+    reader.page.press("#budget-slider", "Home")
     for step in curve.itertuples():
         reader.page.press("#budget-slider", "ArrowRight")
         ids = spans["measure_id"][
@@ -85,12 +89,43 @@ def test_the_slider_follows_the_optimal_curve(read, planned):
         ]
         assert reader.totals() == exactly(solved(findings, ids))
         assert reader.value("cost") == step.cost
-        assert reader.page.locator("#chips li").count() == len(ids)
+        assert reader.page.locator("#plan-rows tbody tr").count() == len(ids)
     assert reader.colour(at(-1.5, 7.1), "points") is not None
 
     reader.page.click("#study-plan")
     assert reader.value("gain") == exactly(findings.summary["portfolio"]["gain"])
     assert reader.value("cost") == findings.summary["portfolio"]["cost"]
+
+
+def test_a_budget_can_be_typed_going_over_it_shows_and_a_reload_keeps_all(read, planned):
+    findings, folder = planned
+    reader = read(folder)
+    page, curve = reader.page, findings.tables["budget_curve"].rows
+    assert page.inner_text("#headline") == answer_of(findings).headline
+    typed = {"100 000": 1e5, "1,2 M": 1.2e6, "£250.000": 25e4, "1,000.5": 1000.5, "90k": 9e4}
+    for text, budget in typed.items():
+        reader.type_budget(text)
+        assert page.input_value("#budget-amount") == f"{budget:,.12g}"
+        gain = curve["gain"][curve["cost"] <= budget].max()
+        assert reader.value("smolts") == exactly(findings.summary["smolts"] + gain)
+    reader.type_budget("1,2,3")
+    assert "as a number" in page.inner_text("#limits")
+
+    reader.click(at(0, 2))
+    reader.choose("Removal")
+    totals, cost = reader.totals(), reader.value("cost")
+    assert page.inner_text(".over") == f"Over the budget by {cost - 9e4:,.0f}."
+    reader.type_budget("95000")  # a plan that was picked by hand stays
+    reader.reload()
+    assert reader.totals() == totals
+    assert page.inner_text(".over") == f"Over the budget by {cost - 95e3:,.0f}."
+
+    page.emulate_media(media="print")
+    assert "your own plan" in page.inner_text("#showing")
+    assert page.is_hidden("#answer") and page.is_hidden("#chapter-portfolio")
+    page.emulate_media(media="screen")
+    page.click("#study-plan")
+    assert (page.input_value("#budget-amount"), page.locator(".over").count()) == ("290,000", 0)
 
 
 def test_the_slider_passes_over_steps_that_hardly_differ():
@@ -106,15 +141,15 @@ def test_a_saved_scenario_gives_the_same_totals_in_compare(read, planned, tmp_pa
     from upriver.cli.main import main
 
     reader = read(planned[1])
+    reader.page.click("#clear")
     reader.click(at(1.5, 7))
     reader.choose("Removal")
     reader.click(at(3, 13))
     reader.choose("Gravel")
+    reader.open_tab("Plan")
     reader.page.fill("#scenario-name", NAMES[1] + ' "å"')
-    with reader.page.expect_download() as download:
-        reader.page.click("#save button")
-    download.value.save_as(tmp_path / "scenario.toml")
-    scenario = tomllib.loads((tmp_path / "scenario.toml").read_text(encoding="utf-8"))
+    scenario = tomllib.loads(reader.save_scenario(tmp_path / "scenario.toml").read_text("utf-8"))
+    assert scenario["format_version"] == 1
     assert scenario["scenarios"][0]["measures"][0] == {"barrier": 'e"ast\\', "measure": "removal"}
 
     for name, layer in zip(("rivers", "barriers"), forked_river(), strict=True):
@@ -132,11 +167,12 @@ def test_a_saved_scenario_gives_the_same_totals_in_compare(read, planned, tmp_pa
 
     compared = read(tmp_path / "out")
     assert compared.column(1) == ["Dam", NAMES[1] + ' "å"']
+    assert compared.totals() == exactly(reader.totals())  # it opens on the best
+    compared.page.locator(".rows tbody tr").first.click()
     assert compared.colour(at(0, 4), "points") is not None
     assert "Loss" in compared.page.inner_text("#key")
     compared.page.locator(".rows tbody tr").last.click()
     assert compared.colour(at(0, 4), "points") is None
-    assert compared.totals() == exactly(reader.totals())
     assert compared.colour(at(3, 13)) != compared.colour(at(0, 1))
 
 
@@ -187,18 +223,19 @@ def test_with_straying_the_page_says_so_and_the_slider_is_the_studys_own(read, t
     findings, settings = study(*forked_river(), species__straying=0.3, plan__budget=290_000)
     reader = read(written(tmp_path, findings, settings))
     assert "stray" in reader.page.inner_text("#caveat")
-    assert reader.totals() == exactly(solved(findings, []))
-
-    reader.page.click("#study-plan")
     chosen = findings.tables["portfolio"].rows["id"]
     assert reader.totals() == exactly(solved(findings, chosen))
     reader.page.press("#budget-slider", "End")
     everything = [f"{barrier}: removal" for barrier in findings.barriers["id"][:4]]
     assert reader.value("smolts") == exactly(solved(findings, everything)["smolts"])
+    assert "simpler model" in reader.page.inner_text("#proof")
+    assert "proven best" not in reader.page.inner_text(".first-screen").lower()
     assert "≈" not in reader.page.inner_text("#total-smolts")
 
-    reader.page.locator("#chips .drop").first.click()
+    reader.page.locator("#plan-rows .drop").first.click()
     assert "≈" in reader.page.inner_text("#total-smolts")
+    reader.page.click("#clear")
+    assert reader.totals() == exactly(solved(findings, []))
 
 
 def test_rounded_survival_is_admitted_and_keeps_todays_totals(read, tmp_path, monkeypatch):

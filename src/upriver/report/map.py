@@ -11,6 +11,7 @@ import folium
 import numpy as np
 from branca.element import Element, MacroElement
 
+from upriver.report.answer import answer_of
 from upriver.report.drawing import EARTH_RADIUS_M
 from upriver.report.findings import Findings
 from upriver.report.scene import Scene
@@ -18,11 +19,12 @@ from upriver.report.settings import ReportSettings
 from upriver.report.templates import assets, fill
 from upriver.report.viewer import embeddable, page_data
 
-_STYLES = ("page.css", "panel.css", "map.css", "print.css")
+_STYLES = ("page.css", "answer.css", "panel.css", "map.css", "print.css")
 _SCRIPTS = (
-    *("text.js", "routes.js", "homing.js", "state.js"),
-    *("sheet.js", "symbols.js", "rivers.js", "markers.js", "map.js", "legend.js", "layers.js"),
-    *("card.js", "totals.js", "plan.js", "table.js", "lists.js", "start.js"),
+    *("text.js", "routes.js", "homing.js", "state.js", "memory.js", "terms.js"),
+    *("sheet.js", "symbols.js", "labels.js", "rivers.js", "places.js", "markers.js", "map.js"),
+    *("legend.js", "layers.js", "base_maps.js", "card.js", "totals.js", "budget.js", "plan.js"),
+    *("table.js", "lists.js", "start.js"),
 )
 _NOTEBOOK_HEIGHT = "720"
 _LINKED = {"brief.pdf": "Brief", "barrier_sheets.pdf": "Barrier sheets", "results.xlsx": "Workbook"}
@@ -60,6 +62,7 @@ def make_map(
         title=findings.title,
         warnings=len(findings.notes.warnings),
         has_report=bool(report),
+        answer=answer_of(findings) if report else None,
         links={name: label for name, label in _LINKED.items() if name in files},
     )
     data = embeddable(page_data(findings, scene, settings))

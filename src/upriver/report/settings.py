@@ -1,5 +1,6 @@
 """What a run writes, and how it looks."""
 
+from dataclasses import dataclass
 from typing import Literal, Self
 
 from pydantic import field_validator, model_validator
@@ -7,21 +8,39 @@ from pydantic import field_validator, model_validator
 from upriver.common.errors import suggest
 from upriver.common.options import Options
 
-PUBLIC_BASE_MAPS = {
-    "OpenStreetMap": (
+
+@dataclass(frozen=True)
+class PublicBaseMap:
+    """One that anyone may show, with no account, under the credit that its provider asks for."""
+
+    name: str
+    url: str
+    attribution: str
+    licence_url: str
+    needs_referer: bool = False
+    """Its terms ask which site wants the tiles, and a page opened from disk cannot say."""
+
+
+PUBLIC_BASE_MAPS = (
+    PublicBaseMap(
+        "OpenTopoMap",
+        "https://tile.opentopomap.org/{z}/{x}/{y}.png",
+        "Map data: © OpenStreetMap contributors, SRTM | Map style: © OpenTopoMap (CC-BY-SA)",
+        "https://opentopomap.org/about",
+    ),
+    PublicBaseMap(
+        "OpenStreetMap",
         "https://tile.openstreetmap.org/{z}/{x}/{y}.png",
         "© OpenStreetMap contributors",
+        "https://www.openstreetmap.org/copyright",
+        needs_referer=True,
     ),
-    "OpenTopoMap": (
-        "https://tile.opentopomap.org/{z}/{x}/{y}.png",
-        "© OpenStreetMap contributors, SRTM; style © OpenTopoMap (CC-BY-SA)",
-    ),
-    "Esri imagery": (
-        "https://server.arcgisonline.com/ArcGIS/rest/services/World_Imagery/MapServer/tile/"
-        "{z}/{y}/{x}",
-        "© Esri and its suppliers",
-    ),
+)
+WITHDRAWN_BASE_MAPS = {
+    "Esri imagery": "Esri's terms ask for an account. If you have one, add its address and "
+    "credit to the study under report.base_maps."
 }
+"""Studies may still name these. The page then opens with no base map, and says why."""
 
 
 class BaseMapSettings(Options):
@@ -67,17 +86,9 @@ class ReportSettings(Options):
 
     @model_validator(mode="after")
     def _base_map_is_known(self) -> Self:
-        names = [base.name for base in self.offered_base_maps()]
-        if self.base_map is not None and self.base_map not in names:
+        names = [base.name for base in self.base_maps] + [base.name for base in PUBLIC_BASE_MAPS]
+        if self.base_map is not None and self.base_map not in [*names, *WITHDRAWN_BASE_MAPS]:
             raise ValueError(
                 f"there is no base map called '{self.base_map}'. {suggest(self.base_map, names)}"
             )
         return self
-
-    def offered_base_maps(self) -> list[BaseMapSettings]:
-        """The study's own base maps, then the public ones."""
-        public = [
-            BaseMapSettings(name=name, url=url, attribution=credit)
-            for name, (url, credit) in PUBLIC_BASE_MAPS.items()
-        ]
-        return [*self.base_maps, *public]

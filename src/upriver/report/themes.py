@@ -9,13 +9,14 @@ import pandas as pd
 from upriver.common.arrays import Bools, Floats, Ints
 from upriver.common.palette import BLUE, LOSS, RED, SERIES, WATER
 from upriver.habitat import numbers
-from upriver.population import homing
+from upriver.network import Passage
 from upriver.report.findings import Findings
 
 SCENARIO_PREFIX = "smolts_change:"
 NOTHING = 1e-9
 """A value this near zero is drawn as zero."""
 
+_PER_KM = "Smolts to the sea, a year per km"
 _ROUND_NUMBERS = np.array([1, 1.5, 2, 3, 5, 7, 10])
 
 
@@ -51,10 +52,11 @@ class Theme:
     """Whether rivers with no value are told apart by whether spawners can reach them."""
     expression: str | None = None
     """The value in QGIS, if the GeoPackage holds what it takes."""
+    unreachable: Swatch = _UNREACHABLE
 
     @property
     def swatches(self) -> list[Swatch]:
-        return [_UNREACHABLE, self.blank, self.zero, *self.steps]
+        return [self.unreachable, self.blank, self.zero, *self.steps]
 
     def classify(self, values: Floats, reachable: Bools) -> Ints:
         """Each value's place in `swatches`."""
@@ -66,19 +68,31 @@ class Theme:
 
 def themes_of(findings: Findings) -> list[Theme]:
     """Every theme that the findings can fill. A map opens with the first."""
-    reaches = findings.reaches
-    access = _shares(
-        "access", "Accessibility", "Spawners that get there from the sea", reaches, "route_up"
+    words = findings.state.words
+    themes = _themes(findings)
+    if not words.has_eel:
+        return themes
+    unreachable = replace(
+        _UNREACHABLE, label=words.retell(_UNREACHABLE.label).replace(" and ", " or ")
     )
+    return [replace(theme, unreachable=unreachable) for theme in themes]
+
+
+def _themes(findings: Findings) -> list[Theme]:
+    reaches, words = findings.reaches, findings.state.words
+    unit = words.retell("Spawners that get there from the sea")
+    access = _shares("access", "Accessibility", unit, reaches, "route_up")
     if not findings.stocks:
         return [*_network_themes(findings), access]
+    if not words.has_salmonids:
+        return [*_scenario_themes(findings), *_smolt_themes(findings), access]
     share = _shares(
         "share", "Share of capacity", "How full of fry the habitat is", reaches, "share_of_capacity"
     )
     passage, density, smolts = [share, access], _density_themes(reaches), _smolt_themes(findings)
     if findings.barriers.empty:  # then every river is as full as the next
-        return [*_scenario_themes(reaches), *smolts, *density, *passage]
-    return [*_scenario_themes(reaches), *passage, *density, *smolts]
+        return [*_scenario_themes(findings), *smolts, *density, *passage]
+    return [*_scenario_themes(findings), *passage, *density, *smolts]
 
 
 def quoted(column: str) -> str:
@@ -158,56 +172,62 @@ def _density_themes(reaches: pd.DataFrame) -> list[Theme]:
 
 
 def _smolt_themes(findings: Findings) -> list[Theme]:
-    reaches, catchment = findings.reaches, findings.catchment
-    removable = numbers(findings.barriers, "natural") != 1
+    """With eel, their silver eel count beside the smolts."""
+    reaches, words = findings.reaches, findings.state.words
+    removable = np.flatnonzero(numbers(findings.barriers, "natural") != 1)
+    state = findings.state
+    homing = state if state.shares_fry else state.valued_by("smolts").homing()
     today, opened = (
-        sum(homing(stock, routes).smolts for stock in findings.stocks)
-        for routes in map(
-            catchment.river.passage,
-            (findings.state.barriers, findings.state.barriers.changed(removable)),
-        )
+        np.sum([one.count(count) for count in words.sea_counts], axis=0)
+        for one in (homing, homing.with_barriers(removable, Passage.of(1.0)))
     )
-    smolts = np.where(numbers(reaches, "capacity") > 0, numbers(reaches, "smolts"), np.nan)
-    breaks = _quantile_breaks(_per_km(np.asarray(opened), reaches))
+    has_room = np.any([stock.capacity > 0 for stock in findings.stocks], axis=0)
+    to_sea = np.where(has_room, reaches[list(words.sea_counts)].to_numpy(float).sum(axis=1), np.nan)
+    breaks, unit = _quantile_breaks(_per_km(opened, reaches)), words.retell(_PER_KM)
+    per_km = f'1000 * ({" + ".join(map(quoted, words.sea_counts))}) / "length_m"'
     produced = Theme(
         "smolts",
-        "Smolts",
-        "Smolts to the sea, a year per km",
-        _per_km(smolts, reaches),
+        words.retell("Smolts"),
+        unit,
+        _per_km(to_sea, reaches),
         breaks,
         _steps(breaks, WATER),
-        expression='if("capacity" > 0, 1000 * "smolts" / "length_m", NULL)',
+        zero=_NO_STOCK if words.has_salmonids else replace(_NO_STOCK, label="None get out"),
+        expression=per_km if words.has_eel else f'if("capacity" > 0, {per_km}, NULL)',
     )
-    gained = _per_km(np.asarray(opened - today), reaches)
-    gain = _changes("gain", "Gain if all built barriers go", gained, _quantile_breaks(gained))
-    change = _changes("change", "Change with the plan", np.zeros(len(reaches)), gain.breaks[-4:])
-    return [produced, *([gain] if removable.any() else []), replace(change, shows_reach=True)]
+    gained, none = _per_km(opened - today, reaches), np.zeros(len(reaches))
+    gain = _changes("gain", "Gain if all built barriers go", unit, gained, _quantile_breaks(gained))
+    change = _changes("change", "Change with the plan", unit, none, gain.breaks[-4:])
+    return [produced, *([gain] if len(removable) else []), replace(change, shows_reach=True)]
 
 
-def _scenario_themes(reaches: pd.DataFrame) -> list[Theme]:
+def _scenario_themes(findings: Findings) -> list[Theme]:
     """All scenarios share their classes, so that they can be compared."""
-    columns = [name for name in reaches if str(name).startswith(SCENARIO_PREFIX)]
-    if not columns:
+    reaches, words = findings.reaches, findings.state.words
+    keys = [name for name in reaches if str(name).startswith(SCENARIO_PREFIX)]
+    if not keys:
         return []
-    changes = [_per_km(numbers(reaches, column), reaches) for column in columns]
-    breaks = _quantile_breaks(np.concatenate(changes))
+    names = [key.removeprefix(SCENARIO_PREFIX) for key in keys]
+    columns = [[f"{count}_change:{name}" for count in words.sea_counts] for name in names]
+    changes = [_per_km(reaches[own].to_numpy(float).sum(axis=1), reaches) for own in columns]
+    breaks, unit = _quantile_breaks(np.concatenate(changes)), words.retell(_PER_KM)
     return [
         replace(
-            _changes(column, f"Scenario: {column.removeprefix(SCENARIO_PREFIX)}", values, breaks),
-            expression=f'1000 * {quoted(column)} / "length_m"',
+            _changes(key, f"Scenario: {name}", unit, values, breaks),
+            expression=f'1000 * ({" + ".join(map(quoted, own))}) / "length_m"',
         )
-        for column, values in zip(columns, changes, strict=True)
+        for key, name, own, values in zip(keys, names, columns, changes, strict=True)
     ]
 
 
-def _changes(key: str, title: str, values: Floats, breaks: list[float]) -> Theme:
+def _changes(key: str, title: str, unit: str, values: Floats, breaks: list[float]) -> Theme:
     sizes = [size for size in breaks if size > 0]
     gains = [replace(s, label=f"Gain: {s.label}") for s in _steps(sizes, WATER)]
     losses = [replace(s, label=f"Loss: {s.label}", always=False) for s in _steps(sizes, LOSS)]
     return Theme(
         key,
         title,
-        "Smolts to the sea, a year per km",
+        unit,
         values,
         [*(-size for size in reversed(sizes)), 0.0, *sizes],
         [*reversed(losses), *gains],

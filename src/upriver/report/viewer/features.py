@@ -37,8 +37,10 @@ def lines_data(findings: Findings, drawing: Drawing, grid: Grid) -> dict[str, An
         "width_estimated": flags(leads, "capacity_estimated"),
     }
     if findings.stocks:
-        for column in ("habitat_m2", "fry", "smolts"):
+        for column in ("habitat_m2", "fry"):
             data[column] = figures(drawing.total(numbers(reaches, column)))
+        counts = findings.state.words.sea_counts
+        data["to_sea"] = figures(drawing.total(reaches[list(counts)].to_numpy(float).sum(axis=1)))
     return data
 
 
@@ -47,13 +49,13 @@ def barriers_data(findings: Findings, drawing: Drawing, grid: Grid) -> dict[str,
     return {
         **grid.points(drawing.barriers),
         **{name: texts(barriers, name) for name in ("id", "name", "type", "river")},
-        **{name: flags(barriers, name) for name in ("assumed", "natural", "ambiguous")},
+        **{
+            name: flags(barriers, name)
+            for name in ("assumed", "natural", "ambiguous", "cost_estimated")
+        },
         **{name: column_figures(barriers, name) for name in ("gain", "gain_below_fixed")},
         **{name: column_figures(barriers, name, None) for name in ("rank", "cost")},
-        **{way: column_figures(barriers, f"pass_{way}", None) for way in ("up", "smolt", "kelt")},
         **{name: column_figures(barriers, name, 3) for name in _SPREAD if name in barriers},
-        "up_min": column_figures(barriers, "pass_up_min", 3),
-        "up_max": column_figures(barriers, "pass_up_max", 3),
         "snap_m": column_figures(barriers, "snap_m", 2),
     }
 

@@ -11,7 +11,7 @@ from upriver.report.drawing import Drawing
 from upriver.report.findings import Findings
 from upriver.report.themes import SCENARIO_PREFIX
 from upriver.report.viewer.encoding import Grid, column_figures, figures, rows_of, texts
-from upriver.report.viewer.what_if import measures_of
+from upriver.report.viewer.measures import measures_of
 
 _FISH = ("smolts", "females")
 _LEAST_RISE = 0.004
@@ -22,6 +22,11 @@ def plans_data(findings: Findings, drawing: Drawing, grid: Grid) -> dict[str, An
     return {
         "gain_unit": findings.state.unit,
         "counts_barriers": findings.summary.get("cost_unit") == "barriers",
+        "has_costs": bool(
+            measures_of(findings)["cost"].notna().any()
+            or any(column_figures(findings.barriers, "cost"))
+        ),
+        "currency": findings.summary.get("currency") or "",
         "gap_in_full_model": bool(findings.summary.get("gap_in_full_model")),
         "curve": _curve(findings),
         "portfolio": _portfolio(findings),
@@ -40,35 +45,69 @@ def slider_steps(curve: pd.DataFrame) -> pd.DataFrame:
 
 
 def _curve(findings: Findings) -> dict[str, Any]:
-    """The slider's steps, and for each measure the steps that hold it."""
+    """Every step, those at which the slider stops, and for each measure the steps that hold it."""
     if "budget_curve" not in findings.tables:
-        return {"steps": []}
-    curve = slider_steps(findings.tables["budget_curve"].rows)
+        return {"steps": [], "notches": []}
+    curve = findings.tables["budget_curve"].rows.query("count > 0").reset_index(drop=True)
     spans = findings.tables["budget_curve_measures"].rows
     columns = [column_figures(curve, name, None) for name in ("step", "cost", "gain", "gap")]
-    is_total = findings.state.objective in _FISH and all(s.weight == 1 for s in findings.stocks)
+    total = _counted_by_gains(findings)
     return {
         "steps": [
             {"step": step, "cost": cost, "gain": gain, "gap": gap}
-            | {"changes": {findings.state.objective: gain} if is_total else {}}
+            | {"changes": {total: gain} if total else {}}
             for step, cost, gain, gap in zip(*columns, strict=True)
         ],
+        "notches": slider_steps(curve).index.tolist(),
+        "whole": bool(findings.summary.get("curve_is_whole")),
         "measure": rows_of(spans["measure_id"], measures_of(findings)).tolist(),
         "first": spans["first_step"].tolist(),
         "last": spans["last_step"].tolist(),
     }
 
 
-def _portfolio(findings: Findings) -> dict[str, Any] | None:
-    chosen = np.flatnonzero(numbers(measures_of(findings), "selected") == 1)
-    if not len(chosen):
+def _counted_by_gains(findings: Findings) -> str | None:
+    """The total whose change a gain is, if there is one."""
+    state = findings.state
+    if not state.counts_fish or any(stock.weight != 1 for stock in state.stocks):
         return None
-    names = ("cost", "gain", "gap")
-    values = np.array([findings.summary["portfolio"][name] for name in names], dtype=float)
+    counts = state.words.sea_counts if state.objective == "smolts" else (state.objective,)
+    return counts[0] if len(counts) == 1 else None
+
+
+def _portfolio(findings: Findings) -> dict[str, Any] | None:
+    """The study's own plan, with its measures in the order of work."""
+    if "portfolio" not in findings.tables:
+        return None
+    found, chosen = findings.summary["portfolio"], findings.tables["portfolio"].rows
+    names = ("cost", "gain", "gap", "budget", "max_energy_loss_mwh")
+    values = np.array([found.get(name) for name in names], dtype=float)
     return dict(zip(names, figures(values, None), strict=True)) | {
-        "measures": chosen.tolist(),
-        "changes": {fish: float(findings.reaches[f"{fish}_gain"].sum()) for fish in _FISH},
+        "measures": rows_of(chosen["id"], measures_of(findings)).tolist(),
+        **{name: column_figures(chosen, name) for name in ("gain_share", "chance_in_plan", "step")},
+        "changes": _gains(findings, found["species"]),
     }
+
+
+def _gains(findings: Findings, species: dict[str, dict[str, float]]) -> dict[str, float]:
+    """The plan's gains in the full model. Eel neither stray nor compete, so the page has theirs."""
+    changes = {fish: float(findings.reaches[f"{fish}_gain"].sum()) for fish in _FISH}
+    for number, stock in enumerate(findings.stocks):
+        if not stock.species.is_eel:
+            own = species[stock.species.name]
+            changes[f"to_sea_{number}"] = own["smolts_gain"]
+            changes[f"females_{number}"] = own["females_gain"]
+    return changes
+
+
+def _compared(findings: Findings) -> dict[str, str]:
+    """The page's totals, each with its column in the table of scenarios."""
+    columns = {name: name for name in (*_FISH, "silver_eel", "accessible_km", "reachable_km")}
+    for number, stock in enumerate(findings.stocks):
+        name, count = stock.species.name, "silver_eel" if stock.species.is_eel else "smolts"
+        columns[f"to_sea_{number}"] = f"{count}_{name}"
+        columns |= {f"{one}_{number}": f"{one}_{name}" for one in ("females", "reachable_km")}
+    return columns
 
 
 def _scenarios(findings: Findings, drawing: Drawing, grid: Grid) -> list[dict[str, Any]]:
@@ -91,7 +130,13 @@ def _scenarios(findings: Findings, drawing: Drawing, grid: Grid) -> list[dict[st
                 "name": name,
                 "theme": SCENARIO_PREFIX + name,
                 "cost": scenario["cost"],
-                "changes": {key: scenario[key] - today[key] for key in (*_FISH, "accessible_km")},
+                "cost_estimated": bool(scenario.get("cost_estimated")),
+                "gain": scenario["gain"],
+                "changes": {
+                    total: scenario[column] - today[column]
+                    for total, column in _compared(findings).items()
+                    if None not in (scenario.get(column), today.get(column))
+                },
                 "barriers": rows[(works["scenario"] == name).to_numpy() & (rows >= 0)].tolist(),
                 "built": {"id": texts(built[its_own], "id"), **grid.points(places[its_own])},
             }

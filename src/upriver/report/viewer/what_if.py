@@ -1,16 +1,17 @@
-"""What the page needs to solve the equilibrium again: the links, the stocks and the measures."""
+"""What the page needs to solve the equilibrium again: the links, passabilities and stocks."""
 
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from upriver.analyses.what_if import PooledStock, what_if
 from upriver.common.arrays import Floats, Ints
-from upriver.habitat import numbers
+from upriver.network import Passage
+from upriver.population import Species
 from upriver.report.drawing import Drawing
 from upriver.report.findings import Findings
-from upriver.report.viewer.encoding import Grid, column_figures, figures, rows_of, texts
+from upriver.report.viewer.encoding import figures
+from upriver.report.viewer.measures import habitat_rows, measures_of
 
 _RATES = (
     *("fecundity", "egg_survival", "fry_to_adult", "repeat_survival", "fecundity_growth"),
@@ -26,10 +27,9 @@ _COARSE = (
 )
 
 
-def what_if_data(findings: Findings, drawing: Drawing, grid: Grid) -> dict[str, Any]:
+def what_if_data(findings: Findings, drawing: Drawing) -> dict[str, Any]:
     river, sections = drawing.river, drawing.river.sections
-    measures = measures_of(findings)
-    reach = rows_of(measures["reach_id"], findings.reaches)
+    measures, reach = measures_of(findings), habitat_rows(findings)
     model = what_if(findings.state, measures, reach)
     caveats = [_STRAYING] if model.leaves_out_straying else []
     caveats += [_COARSE.format(100 * model.survival_error)] if model.survival_error else []
@@ -49,21 +49,11 @@ def what_if_data(findings: Findings, drawing: Drawing, grid: Grid) -> dict[str, 
             _stock_data(pools, stock.capacity, drawing, reach)
             for pools, stock in zip(model.stocks, findings.stocks, strict=True)
         ],
-        "measures": _measures_data(findings, measures, reach, drawing, grid),
-        "has_costs": bool(
-            measures["cost"].notna().any() or any(column_figures(findings.barriers, "cost"))
-        ),
+        "passages": [
+            {"today": _chances(today), "after": _chances(after)} for today, after in model.passages
+        ],
         "approximate": " ".join(caveats) if len(measures) else "",
     }
-
-
-def measures_of(findings: Findings) -> pd.DataFrame:
-    """The measures on offer; none if the study made no plan."""
-    if "measures" in findings.tables:
-        return findings.tables["measures"].rows
-    return pd.DataFrame(
-        columns=["id", "barrier_id", "reach_id", "measure", "cost", "added_capacity"]
-    )
 
 
 def _stock_data(
@@ -73,6 +63,10 @@ def _stock_data(
     return {
         "species": {name: float(getattr(stock.species, name)) for name in _RATES}
         | {"failed_ascent": stock.species.failed_ascent},
+        "name": stock.species.name,
+        "is_eel": stock.species.is_eel,
+        "competes": pools.competes and _competition(stock.species),
+        "passage": pools.passage,
         "section": pools.section.tolist(),
         "capacity": figures(stock.capacity, 11),
         "travel_survival": figures(stock.travel_survival, 11),
@@ -87,23 +81,13 @@ def _stock_data(
     }
 
 
-def _measures_data(
-    findings: Findings, measures: pd.DataFrame, reach: Ints, drawing: Drawing, grid: Grid
-) -> dict[str, Any]:
-    line = np.where(reach >= 0, drawing.line[reach], -1)
+def _competition(species: Species) -> dict[str, float]:
+    strength, overlap = species.competitive_strength, species.fry_overlap
     return {
-        **grid.points(_midpoints(drawing, line)),
-        **{way: column_figures(measures, f"pass_{way}", None) for way in ("up", "smolt", "kelt")},
-        "name": texts(measures, "measure"),
-        "cost": column_figures(measures, "cost", None),
-        "barrier": rows_of(measures["barrier_id"], findings.barriers).tolist(),
-        "reach": texts(measures, "reach_id"),
-        "line": line.tolist(),
-        "habitat_m2": figures(np.nan_to_num(numbers(measures, "added_habitat_m2"))),
+        "strength": 1.0 if strength is None else float(strength),
+        "overlap": 1.0 if overlap is None else float(overlap),
     }
 
 
-def _midpoints(drawing: Drawing, lines: Ints) -> Floats:
-    first, last = drawing.starts[lines], drawing.starts[lines + 1] - 1
-    middle = (drawing.vertices[(first + last) // 2] + drawing.vertices[(first + last + 1) // 2]) / 2
-    return np.where(lines[:, None] >= 0, middle, np.nan)
+def _chances(passage: Passage) -> dict[str, Any]:
+    return {stage: figures(getattr(passage, stage), None) for stage in ("up", "smolt", "kelt")}

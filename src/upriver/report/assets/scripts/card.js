@@ -9,11 +9,13 @@ function describe(state, { kind, row }) {
 
 function mountCard(state) {
   const card = byId("card");
-  let opener = null;
+  let [opener, cameFrom] = [null, null];
   const close = () => {
     const hadFocus = card.contains(document.activeElement);
     state.select(null);
-    if (hadFocus) (opener?.isConnected ? opener : document.querySelector(".folium-map")).focus();
+    if (hadFocus) (opener?.isConnected ? opener : document.querySelector(".leaflet-container")).focus();
+    if (known(cameFrom)) scrollTo(0, cameFrom);
+    cameFrom = null;
   };
   const show = (event) => {
     const hadFocus = card.contains(document.activeElement);
@@ -29,44 +31,101 @@ function mountCard(state) {
       body(),
     );
     card.scrollTop = scrolled;
+    const here = scrollY;
+    if (event.type === "selection" && bringIntoView(card) && event.reveal) cameFrom = here;
     if (hadFocus || event.focus) (card.querySelector(":checked") ?? card).focus({ preventScroll: true });
   };
   state.on("selection plan", show);
   addEventListener("keydown", (event) => event.key === "Escape" && state.selection && close());
 }
 
+/** On a phone the tables lie below the map, and so out of sight of the card. */
+function bringIntoView(card) {
+  const { top, bottom } = card.getBoundingClientRect();
+  if (top >= 0 && bottom <= innerHeight) return false;
+  card.parentNode.scrollIntoView({ block: "end" });
+  return true;
+}
+
 function aboutBarrier(state, row) {
-  const { barriers, gain_unit: unit } = state.data;
+  const { barriers, passages, words, gain_unit: unit } = state.data;
   const at = (column) => barriers[column]?.[row];
   const gain = known(at("gain")) && at("rank") && `${signed(at("gain"))} ${unit}`;
-  const passes = `${percent(at("up"))} of spawners pass${at("assumed") ? " (assumed)" : ""}`;
+  const passes = `${percent(passages[0].today.up[row])} of ${words.ascending} pass${at("assumed") ? " (assumed)" : ""}`;
   return {
     title: state.barrierName(row),
-    subtitle: [at("name") && `${state.barrierType(row)} ${at("id")}`, at("natural") && "natural", at("rank") && `rank ${at("rank")}`],
+    subtitle: [at("name") && `${state.barrierType(row)}, id ${at("id")}`, at("natural") && "natural", at("rank") && `ranked ${ordinal(at("rank"))}`],
     hint: gain ? `${passes}; ${gain} if removed` : passes,
     body: () => [
-      el("div", { class: "passes" },
-        [["up", "Spawners up"], ["smolt", "Smolts down"], ["kelt", "Kelts down"]].map(([stage, label]) =>
-          el("div", {}, el("strong", {}, percent(at(stage))), label))),
-      at("assumed") === 1 && el("p", { class: "notice" }, "Assumed from the barrier's type or grade, not measured."),
+      passabilities(state, row),
       at("ambiguous") === 1 && el("p", { class: "notice" }, "It lies near more than one river. Check that it stands on the right one."),
       measureChoice(state, `barrier ${row}`),
       facts([
         ["Removed alone", gain],
-        known(at("gain_p5")) && ["…likely range (90\u00a0%)", gain && `${rounded(at("gain_p5"))} to ${rounded(at("gain_p95"))}`],
+        known(at("gain_p5")) && [explained("…likely range", words.terms), gain && `${rounded(at("gain_p5"))} to ${rounded(at("gain_p95"))}`],
         at("gain_below_fixed") > at("gain") * 1.02 && ["…with all below fixed", gain && signed(at("gain_below_fixed"))],
         known(at("chance_top_ten")) && barriers.rank.includes(11) && ["Chance of top ten", gain && percent(at("chance_top_ten"))],
-        at("up_max") > at("up_min") && ["Spawners up, range", `${percent(at("up_min"))} to ${percent(at("up_max"))}`],
         at("snap_m") >= 10 && ["Moved onto the river", `${whole(at("snap_m"))} m`],
       ]),
       surroundings(state),
+      originList(state, row),
     ],
   };
 }
 
+/** What each species meets at a barrier: a list of its stages, each with its figure and origin. */
+function met({ data: { passages, stocks, origins }, outcome, scenario }, row) {
+  return (stocks.length ? stocks : [{ passage: 0, name: "" }]).map((stock, number) => {
+    const labels = stock.is_eel ? ["Elvers up", "Silver eel down"] : ["Spawners up", "Smolts down", "Kelts down"];
+    const stages = labels.map((label, place) => {
+      const { from, assumed, low, high } = origins.columns[origins.of_stock[number][place]];
+      const value = passages[stock.passage].today[STAGES[place]][row];
+      const planned = scenario ? value : outcome.ways[stock.passage].passability[STAGES[place]][row];
+      return { label, value, planned, text: origins.texts[from[row]], assumed: assumed[row] === 1, low: low[row], high: high[row] };
+    });
+    return { name: stocks.length > 1 ? speciesName(stock.name) : "", stages };
+  });
+}
+
+function passabilities(state, row) {
+  const species = met(state, row);
+  const figure = ({ label, value, planned, assumed }) =>
+    el("div", { class: assumed && "assumed" },
+      el("strong", {}, percent(value), assumed && "?"),
+      explained(label, state.data.words.terms),
+      planned !== value && el("div", { class: "gain" }, `Plan: ${percent(planned)}`));
+  return [
+    species.map(({ name, stages }) => el("div", { class: "passes" }, name && el("b", {}, name), stages.map(figure))),
+    species.some(({ stages }) => stages.some(({ assumed }) => assumed)) && el("p", { class: "aside" }, "? marks a share that is assumed, not measured."),
+  ];
+}
+
+/** Species that take a figure from the same place share a line. */
+function originList(state, row) {
+  const lines = new Map();
+  for (const { name, stages } of met(state, row)) {
+    for (const { label, text, low, high } of stages.filter((stage) => stage.text)) {
+      const range = high > low && !/\d to \d/.test(text) ? `; range ${percent(low)} to ${percent(high)}` : "";
+      const said = (text === "table" ? "given in the table of barriers" : text) + range;
+      const line = lines.get(label + said) ?? { label, said, names: [] };
+      lines.set(label + said, { ...line, names: [...line.names, name].filter(Boolean) });
+    }
+  }
+  return lines.size > 0 && [
+    el("h3", {}, "Where the shares that pass come from"),
+    el("ul", { class: "origins" }, [...lines.values()].map(({ label, said, names }) =>
+      el("li", {}, el("b", {}, label, names.length > 0 && ` (${names.join(", ").toLowerCase()})`), `: ${said}`))),
+  ];
+}
+
 function surroundings(state) {
   const { above, below, intakes, onRoute, connected, drains } = state.around;
-  if (!onRoute) return el("p", {}, "Fish get round this barrier by another channel.");
+  const { stocks } = state.data;
+  const meeting = stocks.filter(({ passage }) => aroundBarrier(state.outcome.ways[passage].routes, state.selection.row).onRoute);
+  const differs = meeting.length !== (onRoute ? stocks.length : 0);
+  const names = (some) => some.map(({ name }) => speciesName(name)).join(" and ");
+  const bypassing = `${differs ? names(stocks.filter((one) => !meeting.includes(one))) || "Other fish" : "Fish"} get round this barrier by another channel.`;
+  if (!onRoute) return el("p", {}, bypassing);
   const aboveKm = sum(state.data.links.length_km.filter((_, section) => above[section]));
   const entry = (row) => {
     const onclick = () => state.select({ kind: "barrier", row }, { reveal: true });
@@ -79,6 +138,7 @@ function surroundings(state) {
     el("ul", { class: "below" },
       below.slice(0, MOST_LISTED_BELOW).map(entry),
       below.length > MOST_LISTED_BELOW && el("li", {}, `and ${whole(below.length - MOST_LISTED_BELOW)} more`)),
+    differs && el("p", {}, bypassing),
     !connected && el("p", { class: "notice" }, whyNoWayUp(intakes, drains)),
   ];
 }
@@ -89,35 +149,49 @@ function whyNoWayUp(intakes, drains) {
   return `It stands on a diversion. No spawners come this way, and ${shares} of the smolts and kelts from above the intake do.`;
 }
 
-/** Each measure at a place, with the smolts that it adds to the rest of the plan. */
+/** Each measure at a place, with the fish that it adds to the rest of the plan. */
 function measureChoice(state, place) {
   const rows = state.measuresAt.get(place);
   if (!rows) return null;
-  const { measures, has_costs: hasCosts, approximate } = state.data;
-  const smoltsWith = (row) => state.solve(state.planWith(place, row)).totals.smolts;
-  const without = smoltsWith(null);
+  const { measures, stocks, words, approximate } = state.data;
+  const totalsWith = (row) => state.solve(state.planWith(place, row)).totals;
+  const without = totalsWith(null);
   const chosen = rows.find((row) => state.plan.includes(row)) ?? null;
   const withOthers = state.planWith(place, null).length > 0;
-  const option = (row, name, cost, gain) => {
+  const option = (row, name, remarks = [], gain = "") => {
     const onchange = () => state.setPlan(state.planWith(place, row));
     return el("label", {},
       el("input", { type: "radio", name: "measure", checked: row === chosen, onchange }),
-      el("span", {}, name, cost && el("small", {}, cost)),
+      el("span", {}, name, remarks.filter(Boolean).map((remark) => el("small", {}, remark))),
       el("b", {}, gain));
   };
   return el("fieldset", { class: "choice" },
-    el("legend", {}, "What if…", el("span", {}, withOthers ? "smolts added to the plan" : "smolts added a year")),
+    el("legend", {}, "What if…", el("span", {}, `${words.to_sea} added ${withOthers ? "to the plan" : "a year"}`)),
     option(null, "Leave as it is"),
     rows.map((row) => {
-      const cost = known(measures.cost[row]) ? `Cost ${money(measures.cost[row])}` : hasCosts && "Cost unknown";
-      const gain = `${approximate ? "≈ " : ""}${signed(smoltsWith(row) - without)}`;
-      return option(row, capitalised(measures.name[row]), cost, gain);
+      const totals = totalsWith(row);
+      const gain = (total) => signed(totals[total] - without[total]);
+      const each = stocks.length > 1 && stocks.map(({ name }, number) => `${speciesName(name)}\u00a0${gain(`to_sea_${number}`)}`).join(", ");
+      return option(row, capitalised(measures.name[row]), [...aboutMeasure(state, row), each], `${approximate ? "≈ " : ""}${gain("to_sea")}`);
     }),
   );
 }
 
+function aboutMeasure(state, row) {
+  const at = (column) => state.data.measures[column][row];
+  const range = at("cost_max") > at("cost_min") ? ` (${brief(at("cost_min"))} to ${brief(at("cost_max"))})` : "";
+  const cost = at("cost_estimated") ? `Estimated cost ${state.priced(at("cost"))}${range}` : `Cost ${state.priced(at("cost"))}`;
+  const pond = at("barrier") >= 0 && at("habitat_m2") > 0;
+  return [
+    known(at("cost")) ? cost : state.data.has_costs && "Cost unknown",
+    pond && `Its pond gives back ${rounded(at("habitat_m2"))}\u00a0m² of river${at("drowned_estimated") ? " (estimated)" : ""}`,
+    at("energy_mwh") > 0 && `Loses ${money(at("energy_mwh"))}\u00a0MWh a year`,
+  ];
+}
+
 function aboutLine(state, line) {
-  const { lines, themes } = state.data;
+  const { lines, themes, words } = state.data;
+  const fry = words.has_salmonids && state.now;
   const { now, theme } = state;
   const value = state.lineValue(line);
   const isShare = theme.key === "share" || theme.key === "access";
@@ -130,13 +204,13 @@ function aboutLine(state, line) {
     body: () => [
       facts([
         ["Length", `${rounded(lines.length_km[line])} km`],
-        ["Spawners that get here", percent(LIVE_THEMES.access(state, line))],
-        now && ["Rearing habitat", `${rounded(now.habitat_m2[line])} m²`],
-        now && ["Room for fry", rounded(now.capacity[line])],
-        now && ["Fry", rounded(now.fry[line])],
-        now && ["Fry per 100 m²", rounded(LIVE_THEMES.density(state, line))],
+        [`${capitalised(words.ascending)} that get here`, percent(LIVE_THEMES.access(state, line))],
+        fry && [explained("Rearing habitat", words.terms), `${rounded(now.habitat_m2[line])} m²`],
+        fry && ["Room for fry", rounded(now.capacity[line])],
+        fry && [explained("Fry", words.terms), rounded(now.fry[line])],
+        fry && ["Fry per 100 m²", rounded(LIVE_THEMES.density(state, line))],
         known(surveyed) && ["…from the surveys", rounded(surveyed)],
-        now && ["Smolts to the sea, a year", rounded(now.smolts[line])],
+        now && [`${capitalised(words.to_sea)} to the sea, a year`, rounded(now.to_sea[line])],
         state.scenario && ["…change in the scenario", signed(value * lines.length_km[line])],
       ]),
       lines.width_estimated[line] === 1 && el("p", { class: "notice" }, "The river's width here is estimated."),

@@ -19,18 +19,18 @@ function riverKey({ theme, data }, rivers) {
   const used = new Set(rivers.classes);
   const rows = theme.swatches.map(({ label, colour, dashed, always }, place) =>
     (always || used.has(place)) && keyRow(sample(colour, dashed ? "dashed" : ""), label));
-  const lake = data.lines.lake.includes(1) && keyRow(sample(data.lake_colour, "glow"), "Through a lake");
+  const lake = (data.lines.lake.includes(1) || data.lakes.name.length > 0) && keyRow(sample(data.lake_colour, "glow"), "Lake");
   const steps = theme.key === "basins" ? rows.slice(3) : rows.slice(3).reverse();
   return el("section", {},
     el("h3", { class: "paper" }, theme.title),
-    el("p", {}, theme.unit),
+    el("p", {}, explained(theme.unit, data.words.terms)),
     el("ul", {}, steps, rows.slice(0, 3).reverse(), lake),
     el("p", {}, "Wider lines drain more river."),
     data.generalised && el("p", {}, data.generalised),
   );
 }
 
-function barrierKey({ data, shown, plan, scenario }) {
+function barrierKey({ data, shown, plan, scenario, showsAnswer }) {
   const { barriers, passage } = data;
   if (!shown.barriers || !barriers.id.length) return null;
   const row = (label, look) => {
@@ -39,16 +39,18 @@ function barrierKey({ data, shown, plan, scenario }) {
   };
   const types = new Set(barriers.type.map(shapeOf));
   const shapes = [...BARRIER_SHAPES, "other"].filter((type) => types.has(type));
+  const [mark, meaning] = scenario ? ["", "Measure taken"] : showsAnswer ? ["A", "In the plan, in order of work"] : ["a", "In the plan on show"];
   const worked = scenario ? scenario.barriers : plan;
   return el("section", {},
-    el("h3", {}, "Barriers to spawners"),
+    el("h3", {}, `Barriers to ${data.words.ascending}`),
     el("ul", {},
       passage.labels.map((label, place) => row(label, { colour: passage.colours[place] })),
       barriers.assumed.includes(1) && row("Assumed, not measured", { assumed: true, colour: "#66727a" }),
-      worked.length > 0 && keyRow(icon((...at) => paintWorked(...at, 7.5)), "Measure taken"),
+      worked.length > 0 && keyRow(icon((...at) => paintWorked(...at, 8, mark)), meaning),
     ),
     el("ul", { class: "pairs" }, shapes.map((type) => row(capitalised(type), { type }))),
-    barriers.gain.some((gain) => gain > 0) && el("p", {}, `Size shows gain${scenario ? "" : "; 1–10 the rank"}.`),
+    barriers.gain.some((gain) => gain > 0) && el("p", {}, `Size shows the gain from removal${shown.ranks && !scenario ? "; 1st to 10th, its rank" : ""}.`),
+    barriers.id.length > 20 && el("p", {}, "Crowded ones are dots: zoom in."),
   );
 }
 
@@ -59,7 +61,7 @@ function otherKey({ data, shown, around, hiddenRepairs, showsOutlets }) {
   });
   return el("section", {},
     el("ul", { class: "pairs" },
-      showsOutlets && data.outlets.x.length > 0 && keyRow(icon(paintOutlet), "Outlet"),
+      showsOutlets && data.outlets.x.length > 0 && keyRow(icon(paintOutlet), "Mouth"),
       shown.sites && data.sites.x.length > 0 && keyRow(icon(paintSite), "Survey site"),
     ),
     around && el("ul", {},

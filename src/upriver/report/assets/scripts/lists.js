@@ -1,4 +1,4 @@
-// The tabs beside the map: scenarios, priorities, sites and repairs, each linked to it both ways.
+// The tabs beside the map: the plan, scenarios, priorities, sites and repairs, each linked to it both ways.
 
 function mountLists(state, { markers }) {
   const { data } = state;
@@ -15,19 +15,49 @@ function mountLists(state, { markers }) {
     };
     return tab;
   });
+  const planTab = data.measures.name.length > 0 && mountPlanTab(state, () => open(planTab));
+  if (planTab) tabs.splice(state.scenario ? 1 : 0, 0, planTab);
+  let current = null;
   const open = (chosen) => {
+    current = chosen;
     for (const tab of tabs) tab.button.setAttribute("aria-pressed", tab === chosen);
-    if (!chosen.build().node.isConnected) fill(byId("list"), chosen.table.node);
+    if (!chosen.build().node.isConnected) fill(byId("list"), chosen.build().node);
+    state.shown.ranks = chosen.kind === "barrier";
+    state.fire("layers");
   };
   fill(byId("tabs"), tabs.map(({ button }) => button));
-  if (tabs.length) open(tabs[0]);
+  if (tabs.length) open(tabs.find((tab) => tab !== planTab || state.plan.length) ?? planTab);
   else fill(byId("list"), el("p", { class: "aside" }, "There are no barriers, sites or repairs to list."));
   state.on("selection", () => {
-    const tab = tabs.find(({ kind }) => kind === state.selection?.kind);
+    const { kind, row } = state.selection ?? {};
+    if (!kind || (current === planTab && kind === "barrier" && state.isWorked(row))) return;
+    const tab = tabs.find((one) => one.kind === kind);
     if (tab) open(tab);
     tab?.table.reveal(state.selection.row);
   });
   state.on("selection plan theme", () => tabs.forEach(({ table }) => table?.mark()));
+  let before = null;
+  addEventListener("beforeprint", () => {
+    before = current;
+    const ranking = tabs.find(({ kind }) => kind === "barrier");
+    if (planTab && !state.scenario) open(state.plan.length ? planTab : (ranking ?? current));
+  });
+  addEventListener("afterprint", () => before && open(before));
+}
+
+function mountPlanTab(state, onclick) {
+  const [count, rows] = [el("small"), el("div", { class: "paged" })];
+  const node = el("div", { class: "paged" }, rows, byId("saving"));
+  const saving = node.lastChild;
+  const show = () => {
+    fill(count, whole(state.plan.length));
+    fill(rows, planTable(state));
+    saving.hidden = !state.plan.length;
+    saving.querySelector("#saved").hidden = true;
+  };
+  state.on("plan", show);
+  show();
+  return { kind: "plan", build: () => ({ node }), button: el("button", { type: "button", onclick }, "Plan ", count) };
 }
 
 function numberColumn(heading, values, format, title = null) {
@@ -46,24 +76,27 @@ function barrierList(state, markers) {
   const value = (row) => (known(gain(row)) && barriers.cost[row] > 0 ? (unit * gain(row)) / barriers.cost[row] : null);
   const name = (row) => el("span", { class: "named" },
     icon((...at) => paintBarrier(...at, 6, markers.look(row))), el("span", { "data-remark": "" }, state.barrierName(row)));
-  const passes = (row) => percent(barriers.up[row]) + (barriers.assumed[row] ? "?" : "");
-  const worth = `Gain for each ${whole(unit)} spent`;
+  const { up } = state.data.passages[0].today;
+  const cost = (row) => (barriers.cost_estimated[row] ? "≈" : "") + brief(barriers.cost[row]);
+  const passes = (row) => percent(up[row]) + (barriers.assumed[row] ? "?" : "");
+  const worth = `for each ${state.priced(unit)} spent`;
   return {
     kind: "barrier",
     label: ranked ? "Priorities" : "Barriers",
     caption: [
       ranked && `Gain (${gainUnit})${hasCosts ? " and cost" : ""}: of removing that barrier alone. `,
-      ranked && hasCosts && `Value: ${worth.toLowerCase()}. `,
-      barriers.assumed.includes(1) && "? marks an assumed passability.",
+      ranked && hasCosts && `Value: gain ${worth}. `,
+      barriers.assumed.includes(1) && "? marks an assumed passability. ",
+      barriers.cost_estimated.includes(1) && "≈ marks an estimated cost.",
     ],
     count: barriers.id.length,
     columns: [
-      ranked && { ...numberColumn("#", barriers.rank, (rank) => rank ?? "–", "Rank"), largestFirst: false },
+      ranked && { ...numberColumn("Rank", barriers.rank, (rank) => (rank ? ordinal(rank) : "–")), largestFirst: false },
       { heading: "Barrier", value: (row) => state.barrierName(row), cell: name },
-      { ...numberColumn("Pass", barriers.up, percent, "Spawners that get up"), cell: passes },
+      { ...numberColumn("Pass", up, percent, `${capitalised(state.data.words.ascending)} that get up`), cell: passes },
       ranked && numberColumn("Gain", gain, brief),
-      hasCosts && numberColumn("Cost", barriers.cost, brief, "Cost of removal"),
-      ranked && hasCosts && numberColumn("Value", value, brief, worth),
+      hasCosts && { ...numberColumn("Cost", barriers.cost, brief, "Cost of removal"), cell: cost },
+      ranked && hasCosts && numberColumn("Value", value, brief, `Gain ${worth}`),
     ].filter(Boolean),
     words: (row) => ["name", "id", "type", "river"].map((column) => barriers[column][row]).join(" "),
     isMarked: (row) => state.isWorked(row),
@@ -79,20 +112,21 @@ function lesserMeasure({ data: { measures }, plan, scenario }, barrier) {
 }
 
 function scenarioList(state) {
-  const { scenarios } = state.data;
+  const { scenarios, words } = state.data;
   const change = (heading, total) =>
     numberColumn(heading, (row) => scenarios[row].changes[total], (value) => signed(value, brief));
   return {
     kind: "scenario",
     label: "Scenarios",
-    caption: "Changes a year from today. Pick a scenario to see where they are.",
+    caption: ["Changes a year from today. Pick a scenario to see where they are. ", scenarios.some((one) => one.cost_estimated) && "≈ marks an estimated cost."],
     count: scenarios.length,
     columns: [
       { heading: "Scenario", value: (row) => row, cell: (row) => scenarios[row].name },
-      change("Smolts", "smolts"),
-      change("Females", "females"),
-      numberColumn("Cost", (row) => scenarios[row].cost, brief),
-    ],
+      words.has_salmonids && change("Smolts", "smolts"),
+      words.has_eel && change("Silver eel", "silver_eel"),
+      words.has_salmonids && change("Females", "females"),
+      { ...numberColumn("Cost", (row) => scenarios[row].cost, brief), cell: (row) => (scenarios[row].cost_estimated ? "≈" : "") + brief(scenarios[row].cost) },
+    ].filter(Boolean),
     words: (row) => scenarios[row].name,
     pick: (row) => state.setTheme(scenarios[row].theme),
     isSelected: (row) => state.theme.key === scenarios[row].theme,

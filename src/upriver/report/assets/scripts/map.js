@@ -3,7 +3,8 @@
 function mountMap(state, map) {
   const grid = gridOf(state.data.grid);
   const rivers = new Rivers(state, map, grid);
-  const markers = new Markers(state, map, grid);
+  const places = new Places(state, rivers);
+  const markers = new Markers(state, map, grid, places);
   const whole = rivers.bounds();
   let atHome = true;
   const goHome = () => {
@@ -16,7 +17,10 @@ function mountMap(state, map) {
   new ResizeObserver(() => map.invalidateSize()).observe(map.getContainer());
 
   const sheets = {
-    highlight: new Sheet(grid, "highlight", (...frame) => rivers.paintHighlight(...frame)),
+    highlight: new Sheet(grid, "highlight", (...frame) => {
+      places.paintLakes(...frame);
+      rivers.paintHighlight(...frame);
+    }),
     rivers: new Sheet(grid, "rivers", (...frame) => rivers.paint(...frame)),
     points: new Sheet(grid, "points", (...frame) => markers.paint(...frame)),
   };
@@ -43,7 +47,8 @@ function mountMap(state, map) {
   answerPointer(state, map, rivers, markers);
   addInstruments(state, map, goHome);
   fitToPaper(map, () => atHome, goHome);
-  return { grid, rivers, markers };
+  for (const cover of ["legend", "layers"]) byId(cover).addEventListener("toggle", () => sheets.points.redraw());
+  return { grid, rivers, markers, goHome };
 }
 
 const motion = () => (matchMedia("(prefers-reduced-motion)").matches ? { animate: false } : {});
@@ -51,7 +56,8 @@ const motion = () => (matchMedia("(prefers-reduced-motion)").matches ? { animate
 /** Padding that keeps a view clear of the card and the legend, as far as the map has room. */
 function freeArea() {
   const room = byId("map-slot").getBoundingClientRect();
-  const padding = { paddingTopLeft: [28, 28], paddingBottomRight: [28, 28] };
+  const side = room.width > 500 ? 44 : 22;
+  const padding = { paddingTopLeft: [side, 36], paddingBottomRight: [side, 60] };
   if (document.body.classList.contains("printing")) return padding;
   for (const cover of [byId("legend"), byId("card")]) {
     const { left, right, top, width, height } = cover.getBoundingClientRect();
@@ -117,15 +123,17 @@ function addInstruments(state, map, goHome) {
 function fitToPaper(map, isAtHome, goHome) {
   let onScreen = null;
   addEventListener("beforeprint", () => {
-    onScreen = { home: isAtHome(), centre: map.getCenter(), zoom: map.getZoom() };
+    onScreen = { home: isAtHome(), centre: map.getCenter(), zoom: map.getZoom(), legend: byId("legend").open };
     const bounds = map.getBounds();
     document.body.classList.add("printing");
+    byId("legend").open = true;
     map.invalidateSize();
     if (onScreen.home) goHome();
     else map.fitBounds(bounds, { animate: false });
   });
   addEventListener("afterprint", () => {
     document.body.classList.remove("printing");
+    byId("legend").open = onScreen.legend;
     map.invalidateSize();
     if (onScreen.home) goHome();
     else map.setView(onScreen.centre, onScreen.zoom, { animate: false });

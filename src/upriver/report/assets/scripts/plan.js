@@ -1,99 +1,98 @@
-// The budget slider, the list of chosen measures, and saving them as a scenario.
+// The plan on show: what it comes to, its measures, and saving them as a scenario.
 
-const MOST_CHIPS = 40;
+const SCENARIO_FORMAT = 1;
+const MOST_LISTED_MEASURES = 300;
 
 function mountPlan(state) {
-  if (!state.data.measures.name.length) return;
-  const showOrHide = () => (byId("plan").hidden = Boolean(state.scenario));
-  state.on("theme", showOrHide);
-  showOrHide();
+  const { measures, portfolio } = state.data;
+  if (!measures.name.length) return;
   byId("clear").addEventListener("click", () => state.setPlan([]));
+  byId("study-plan").addEventListener("click", () => state.showAnswer());
   byId("save").addEventListener("submit", (event) => {
     event.preventDefault();
     download(scenarioText(state, byId("scenario-name").value.trim() || "My plan"), "scenario.toml");
     byId("saved").hidden = false;
   });
-  const { portfolio, curve } = state.data;
-  if (portfolio) {
-    byId("study-plan").hidden = false;
-    byId("study-plan").addEventListener("click", () => state.setPlan(portfolio.measures, portfolio));
-  }
-  if (curve.steps.length) mountBudget(state);
-  state.on("plan", () => showPlan(state));
-  showPlan(state);
+  mountBudget(state);
+  const show = () => {
+    byId("plan").hidden = Boolean(state.scenario);
+    byId("study-plan").hidden = !portfolio || state.showsAnswer;
+    byId("clear").hidden = !state.plan.length || Boolean(state.scenario);
+    document.body.classList.toggle("other-plan", !state.showsAnswer && !state.scenario);
+    fill(byId("plan-summary"), planSummary(state));
+  };
+  state.on("plan theme", show);
+  show();
 }
 
-/** Position 0 is today; each further one is a portfolio on the optimal curve. */
-function mountBudget(state) {
-  const { curve } = state.data;
-  const slider = byId("budget-slider");
-  const dearest = curve.steps.at(-1).cost;
-  const highest = curve.steps.at(-1).gain || 1;
-  const bars = [{ gain: 0 }, ...curve.steps].map(({ gain }) => {
-    const bar = el("i");
-    bar.style.height = `${Math.max((100 * gain) / highest, 3)}%`;
-    return bar;
-  });
-  fill(byId("budget-bars"), bars);
-  byId("budget").hidden = false;
-  fill(byId("budget-end"), "up to", el("br"), state.data.counts_barriers ? counted(dearest, "barrier") : brief(dearest));
-  slider.max = curve.steps.length;
-  slider.addEventListener("input", () => {
-    const optimum = curve.steps[slider.valueAsNumber - 1];
-    const within = (_, span) => curve.first[span] <= optimum?.step && optimum?.step <= curve.last[span];
-    state.setPlan(curve.measure.filter(within), optimum);
-  });
-  state.on("plan", () => {
-    const { optimum, plan } = state;
-    const position = curve.steps.filter(({ cost }) => cost <= optimum?.cost).length;
-    slider.value = curve.steps.includes(optimum) ? curve.steps.indexOf(optimum) + 1 : position;
-    slider.setAttribute("aria-valuetext", optimum ? `Cost ${money(optimum.cost)}` : "No budget");
-    bars.forEach((bar, place) => bar.classList.toggle("lit", plan.length > 0 && place <= slider.valueAsNumber));
-  });
-}
-
-function showPlan(state) {
+function planSummary(state) {
   const { data, plan, optimum } = state;
+  if (!plan.length) {
+    return el("span", { class: "aside hint" }, `${data.curve.steps.length ? "Type a budget, or click" : "Click"} a barrier and pick a measure. `);
+  }
   const costs = plan.map((row) => data.measures.cost[row]).filter(known);
   const unknown = plan.length - costs.length;
-  const cost = el("strong", { id: "total-cost", "data-value": sum(costs) }, money(sum(costs)));
-  const summary = [
+  const estimated = sum(plan.map((row) => data.measures.cost_estimated[row]));
+  const cost = el("strong", { id: "total-cost", "data-value": sum(costs) }, state.priced(sum(costs)));
+  const remarks = [unknown > 0 && `${whole(unknown)} with no cost given`, estimated > 0 && `${whole(estimated)} estimated`].filter(Boolean);
+  return [
     el("strong", {}, counted(plan.length, "measure")),
-    costs.length > 0 && [unknown ? ", costing at least " : ", costing ", cost],
-    costs.length > 0 && unknown > 0 && ` (${whole(unknown)} with no cost given)`,
+    costs.length > 0 && [unknown ? " for at least " : " for ", cost, remarks.length > 0 && ` (${remarks.join(", ")})`],
     optimum && [": ", el("strong", { id: "total-gain", "data-value": optimum.gain }, signed(optimum.gain)), ` ${data.gain_unit}`],
     ". ",
-    optimum && el("span", { class: "aside proof" }, proof(optimum.gap, data.gap_in_full_model)),
+    optimum && !state.showsAnswer && el("span", { class: "aside", id: "proof" }, proof(optimum.gap, data.gap_in_full_model), " "),
   ];
-  const hint = data.curve.steps.length ? "Move the slider, or click a barrier and pick a measure." : "Click a barrier and pick a measure.";
-  fill(byId("plan-summary"), ...(plan.length ? summary : [el("span", { class: "aside" }, hint)]));
-  fill(byId("chips"),
-    plan.slice(0, MOST_CHIPS).map((row) => chip(state, row)),
-    plan.length > MOST_CHIPS && el("li", { class: "aside" }, `and ${whole(plan.length - MOST_CHIPS)} more`));
-  byId("save").hidden = byId("clear").hidden = !plan.length;
-  byId("saved").hidden = true;
 }
 
+/** Of a step of the curve. The study's own plan has its proof in the answer, beside the questions. */
 function proof(gap, inFullModel) {
   if (!known(gap)) return "";
-  const within = `Within ${percent(Math.ceil(100 * gap) / 100)} of the best possible`;
-  const claim = gap < 1e-6 ? "Proven best" : within;
-  return inFullModel ? `${claim}.` : `${claim}, in a simpler model.`;
+  if (!inFullModel) return "Chosen with a simpler model, so a better plan may exist.";
+  if (gap < 1e-6) return "No plan at this cost gains more, on the study's settings and guesses.";
+  return `Within ${percent(Math.ceil(100 * gap) / 100)} of the best at this cost, on the study's settings and guesses.`;
 }
 
-function chip(state, row) {
-  const { barrier, line, reach, name } = state.data.measures;
-  const atBarrier = barrier[row] >= 0;
-  const place = atBarrier ? state.barrierName(barrier[row]) : `Reach ${reach[row]}`;
-  const target = atBarrier ? { kind: "barrier", row: barrier[row] } : { kind: "line", row: line[row] };
-  const onclick = () => state.select(target, { reveal: true });
-  const drop = () => {
-    state.setPlan(state.plan.filter((chosen) => chosen !== row));
-    byId("chips").focus();
+/** The measures, which for the study's own plan are in the order of work. */
+function planTable(state) {
+  const { data, plan } = state;
+  const { barrier, line, name, cost, cost_estimated: estimated } = data.measures;
+  const shares = state.showsAnswer && data.portfolio?.gain_share.some(known) && data.portfolio;
+  const chances = shares && shares.chance_in_plan.some(known) && shares.chance_in_plan;
+  const hasCosts = plan.some((row) => known(cost[row]));
+  const entry = (row, place) => {
+    const target = barrier[row] >= 0 ? { kind: "barrier", row: barrier[row] } : { kind: "line", row: line[row] };
+    const open = (event) => target.row >= 0 && state.select(target, { reveal: true, focus: !event.detail });
+    const drop = (event) => {
+      event.stopPropagation();
+      state.setPlan(plan.filter((chosen) => chosen !== row));
+      byId("plan-rows").focus();
+    };
+    const partners = shares && known(shares.step[place]) ? plan.filter((other, at) => other !== row && shares.step[at] === shares.step[place]) : [];
+    const together = partners.length > 3 ? `${partners.length} others` : partners.map((other) => state.markOf(other)).join(", ");
+    return el("tr", { onclick: open },
+      el("td", {}, el("span", { class: "named" },
+        icon((...at) => paintWorked(...at, 8.5, state.markOf(row))),
+        el("button", { type: "button", class: "plain" }, state.placeName(row),
+          el("small", {}, capitalised(name[row]), together && `, together with ${together}`)))),
+      hasCosts && el("td", { class: "number" }, estimated[row] ? "≈" : "", money(cost[row])),
+      shares && el("td", { class: "number" }, signed(shares.gain_share[place], brief)),
+      chances && el("td", { class: "number" }, percent(chances[place])),
+      el("td", {}, el("button", { type: "button", class: "drop", "aria-label": `Drop ${state.placeName(row)}`, onclick: drop }, "×")));
   };
-  return el("li", {},
-    el("button", { type: "button", onclick, disabled: target.row < 0 }, `${place}: ${name[row]}`),
-    el("button", { type: "button", class: "drop", "aria-label": `Drop ${place}`, onclick: drop }, "×"));
+  const headings = [hasCosts && ["Cost", data.currency].filter(Boolean).join(", "), shares && (chances ? "Share" : "Share of gain"), chances && "Chance"].filter(Boolean);
+  return [
+    el("div", { class: "rows", id: "plan-rows", tabindex: -1 },
+      plan.length === 0 && el("p", { class: "aside" }, "No measure is chosen."),
+      plan.length > 0 && el("table", { "aria-label": "Chosen measures" },
+        el("thead", {}, el("tr", {}, el("th", {}, shares ? "In order of work" : "Measure"),
+          headings.map((heading) => el("th", { class: "number" }, heading)), el("th", { class: "number" }))),
+        el("tbody", {}, plan.slice(0, MOST_LISTED_MEASURES).map(entry)))),
+    el("p", { class: "aside" },
+      plan.length > MOST_LISTED_MEASURES && `The first ${MOST_LISTED_MEASURES} of ${whole(plan.length)}. `,
+      shares && `The shares add up to the plan's gain in ${data.gain_unit}. `,
+      chances && "Chance: how often the best plan holds it as the uncertain inputs vary. ",
+      plan.some((row) => estimated[row]) && "≈ marks an estimated cost."),
+  ];
 }
 
 /** The plan as the TOML that `upriver compare --scenario` reads. */
@@ -104,7 +103,7 @@ function scenarioText({ data: { measures, barriers }, plan }, name) {
     const place = known(barrier) ? `barrier = ${quoted(barrier)}` : `reach = ${quoted(measures.reach[row])}`;
     return `    { ${place}, measure = ${quoted(measures.name[row])} },`;
   });
-  return ["[[scenarios]]", `name = ${quoted(name)}`, "measures = [", ...entries, "]", ""].join("\n");
+  return [`format_version = ${SCENARIO_FORMAT}`, "", "[[scenarios]]", `name = ${quoted(name)}`, "measures = [", ...entries, "]", ""].join("\n");
 }
 
 function download(text, name) {

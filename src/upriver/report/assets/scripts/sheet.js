@@ -62,6 +62,18 @@ class Sheet extends L.Layer {
     canvas.style.height = `${size.y}px`;
     const context = canvas.getContext("2d");
     context.scale(density, density);
-    this.paint(context, { ...this.grid.view(map, this.corner), width: size.x, height: size.y });
+    const frame = [margin.x + 2, margin.y + 2, size.x - margin.x - 2, size.y - margin.y - 2];
+    this.paint(context, { ...this.grid.view(map, this.corner), width: size.x, height: size.y, frame, covers: this.covers(margin) });
+  }
+
+  /** The boxes of what floats on the map, in the sheet's pixels. */
+  covers(margin) {
+    const printing = document.body.classList.contains("printing");
+    const { x, y } = this.map.getContainer().getBoundingClientRect();
+    const [across, down] = [margin.x - x, margin.y - y];
+    return [...document.querySelectorAll(printing ? ".leaflet-bottom .leaflet-control" : ".stage .sheet, .leaflet-control")]
+      .filter((node) => getComputedStyle(node).visibility === "visible")
+      .map((node) => node.getBoundingClientRect())
+      .map(({ left, top, right, bottom }) => [left + across, top + down, right + across, bottom + down]);
   }
 }

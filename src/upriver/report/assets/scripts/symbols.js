@@ -49,9 +49,15 @@ function paintBarrier(context, x, y, radius, { type, colour, assumed }) {
   context.fillText("?", x, y + (type === "fall" ? 0.2 : 0.1) * radius);
 }
 
-function paintWorked(context, x, y, radius) {
+/** With its letter in the plan, or in a scenario a tick. */
+function paintWorked(context, x, y, radius, mark = "") {
   paintShape(context, outlineAt(CIRCLE, x, y, radius), WORKED, "#fff", 1);
-  strokeWith(context, outlineAt(SHAPES.tick, x, y, radius), "#fff", 2);
+  if (!mark) return strokeWith(context, outlineAt(SHAPES.tick, x, y, radius), "#fff", 2);
+  context.font = `bold ${(mark.length > 1 ? 0.95 : 1.3) * radius}px ${LABEL_FONT}`;
+  context.textAlign = "center";
+  context.textBaseline = "middle";
+  context.fillStyle = "#fff";
+  context.fillText(mark, x, y + 0.08 * radius);
 }
 
 function paintSite(context, x, y) {
@@ -78,15 +84,9 @@ function paintRing(context, x, y, radius, dashed) {
   context.setLineDash([]);
 }
 
-function paintLabel(context, x, y, text) {
-  context.font = "bold 12px sans-serif";
-  context.textAlign = "left";
-  context.textBaseline = "middle";
-  context.strokeStyle = "#fff";
-  context.lineWidth = 3.5;
-  context.strokeText(text, x, y);
-  context.fillStyle = INK;
-  context.fillText(text, x, y);
+/** An arrow that leads right from the origin. */
+function paintOutflow(context) {
+  paintShape(context, new Path2D("M0 -1.3H19V-5.5L30 0L19 5.5V1.3H0Z"), WATER_INK, WATER_INK, 0.5);
 }
 
 /** A small picture for a legend or a table; `paint` gets the middle of it. */

@@ -12,7 +12,7 @@ function el(tag, attributes = {}, ...children) {
 
 /** Replace a node's children, leaving out those that are false, null or empty. */
 function fill(node, ...children) {
-  node.replaceChildren(...children.flat(2).filter((child) => child || child === 0));
+  node.replaceChildren(...children.flat(Infinity).filter((child) => child || child === 0));
   return node;
 }
 
@@ -58,6 +58,15 @@ function percent(share) {
 
 const money = (value) => (value >= 1000 ? whole(value) : rounded(value));
 const counted = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
+
+/** 1st, 2nd and so on: a bare number could be taken for a barrier's id. */
+function ordinal(rank) {
+  const ending = rank % 100 > 10 && rank % 100 < 14 ? "th" : (["th", "st", "nd", "rd"][rank % 10] ?? "th");
+  return whole(rank) + ending;
+}
+
+/** A to Z, then AA, as a spreadsheet's columns. */
+const letters = (place) => (place >= 26 ? letters(Math.floor(place / 26) - 1) : "") + String.fromCharCode(65 + (place % 26));
 
 /** Labels and values; a row whose value is missing is left out. */
 function facts(rows) {

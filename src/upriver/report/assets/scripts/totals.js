@@ -1,21 +1,28 @@
-// The headline figures.
+// The headline figures, for all species and for each.
 
 function mountTotals(state) {
+  const { approximate, stocks, words } = state.data;
   const show = () => {
-    fill(byId("totals"), state.data.stocks.length ? stockTiles(state) : networkTiles(state.data));
-    const { approximate, species } = state.data;
-    const when = state.plan.length ? "with the plan, in the long run" : "today, as modelled";
-    const showing = species ? `${capitalised(species)} ${when}` : "The network as it was read";
-    fill(byId("showing"), state.scenario ? state.theme.title : showing);
+    fill(byId("totals"), stocks.length ? stockTiles(state) : networkTiles(state.data));
+    fill(byId("showing"), state.scenario ? state.theme.title : explained(showing(state), words.terms));
+    fill(byId("reach-note"), reachNote(state));
+    fill(byId("by-species"), stocks.length > 1 && speciesTable(state));
     byId("caveat").hidden = !approximate;
     fill(byId("caveat"), approximate);
   };
-  const { spread } = state.data;
-  byId("spread").hidden = !spread;
-  if (spread) fill(byId("spread"), `Today's likely range (90\u00a0%): ${brief(spread.p5)} to ${brief(spread.p95)} smolts a year.`);
   state.on("plan theme", show);
   show();
 }
+
+function showing({ data, plan, optimum, showsAnswer }) {
+  if (!data.stocks.length) return "The network as it was read";
+  if (!plan.length) return "Today, as modelled";
+  const whose = showsAnswer ? "the recommended plan" : optimum ? "this budget's plan" : "your own plan";
+  return `With ${whose}, in the long run`;
+}
+
+const isChanged = ({ scenario, plan }) => Boolean(scenario) || plan.length > 0;
+const shownTotal = (state, name) => Math.max(state.data.today[name] + state.change(name), 0);
 
 /** `data-value` holds the figure unrounded. */
 function tile(name, label, value, text, remark, tone = "") {
@@ -24,31 +31,59 @@ function tile(name, label, value, text, remark, tone = "") {
 }
 
 function stockTiles(state) {
-  const { data, plan, scenario, optimum } = state;
-  const changed = Boolean(scenario) || plan.length > 0;
-  const total = (name, label, remark, unit = "") => {
-    const [today, change] = [data.today[name], state.change(name)];
-    if (!changed) return tile(name, label, today, brief(today) + unit, remark);
-    const isOwn = scenario || name in (optimum?.changes ?? {}) || name === "accessible_km";
-    const about = data.approximate && !isOwn ? "≈" : "";
-    const value = Math.max(today + change, 0);
-    const text = about + brief(value) + unit;
+  const { data } = state;
+  const isCrowded = data.words.has_salmonids && data.words.has_eel;
+  const total = (name, words, remark, unit = "") => {
+    const [today, change, label] = [data.today[name], state.change(name), explained(words, data.words.terms)];
+    if (!isChanged(state)) return tile(name, label, today, brief(today) + unit, remark);
+    const value = shownTotal(state, name);
+    const text = (state.isApproximate(name) ? "≈" : "") + brief(value) + unit;
     if (Math.abs(change) <= 1e-9 * today) return tile(name, label, value, text, "no change");
-    const share = change / today;
-    const relative = Math.abs(share) >= 0.005 && share < 10 ? ` (${percent(Math.abs(share))})` : "";
-    return tile(name, label, value, text, signed(change, brief) + relative, change > 0 ? "gain" : "loss");
+    return tile(name, label, value, text, `${change > 0 ? "up" : "down"} ${brief(Math.abs(change))}${isCrowded ? "" : " on today"}`, change > 0 ? "gain" : "loss");
   };
   return [
-    total("smolts", "Smolts to the sea", "a year"),
-    total("females", "Female spawners", "a year"),
-    total("accessible_km", "Accessible river", `of ${brief(data.today.length_km)} km`, "\u00a0km"),
+    total("reachable_km", isCrowded ? "Within reach" : "River within reach", `of ${brief(data.today.length_km)} km`, "\u00a0km"),
+    data.words.has_salmonids && total("smolts", isCrowded ? "Smolts" : "Smolts a year", "to the sea"),
+    data.words.has_eel && total("silver_eel", isCrowded ? "Silver eel" : "Silver eel a year", "to the sea"),
+    data.words.has_salmonids && total("females", isCrowded ? "Females" : "Female spawners", "a year"),
   ];
 }
 
 function networkTiles({ today, barriers }) {
   return [
     tile("length_km", "River", today.length_km, `${brief(today.length_km)}\u00a0km`, counted(today.outlets, "outlet")),
-    tile("accessible_km", "Accessible river", today.accessible_km, `${brief(today.accessible_km)}\u00a0km`, percent(today.accessible_km / today.length_km)),
+    tile("reachable_km", "River within reach", today.reachable_km, `${brief(today.reachable_km)}\u00a0km`, percent(today.reachable_km / today.length_km)),
     tile("barriers", "Barriers placed", barriers.id.length, whole(barriers.id.length), `${whole(sum(barriers.assumed))} assumed`),
   ];
 }
+
+function reachNote(state) {
+  const { today, spread, words } = state.data;
+  const km = shownTotal(state, "accessible_km");
+  return [
+    "Each km counts by the chance of reaching it; ",
+    el("span", { id: "total-accessible_km", "data-value": km }, brief(km)), ` of ${brief(today.length_km)}\u00a0km has some. `,
+    !isChanged(state) && spread.map(({ p5, p95, what }) =>
+      explained(`Likely range today: ${brief(p5)} to ${brief(p95)} ${what} a year. `, words.terms)),
+  ];
+}
+
+function speciesTable(state) {
+  const { stocks, today } = state.data;
+  const cell = (total) => {
+    const change = isChanged(state) ? state.change(total) : 0;
+    if (!known(change)) return el("td", { class: "number" }, "–"); // a scenario without the species
+    const value = Math.max(today[total] + change, 0);
+    const about = isChanged(state) && state.isApproximate(total) ? "≈" : "";
+    return el("td", { class: "number", id: `total-${total}`, "data-value": value }, about + brief(value),
+      Math.abs(change) >= 0.01 && el("b", { class: change > 0 ? "gain" : "loss" }, ` (${signed(change, brief)})`));
+  };
+  const headings = ["Within reach, km", "To the sea a year", "Females a year"];
+  return el("table", { "aria-label": "Each species" },
+    el("thead", {}, el("tr", {}, el("th"), headings.map((heading) => el("th", { class: "number" }, heading)))),
+    el("tbody", {}, stocks.map(({ name, is_eel: isEel }, number) =>
+      el("tr", {}, el("th", { scope: "row" }, speciesName(name)), cell(`reachable_km_${number}`), cell(`to_sea_${number}`),
+        isEel ? el("td", { class: "number" }, "–") : cell(`females_${number}`)))));
+}
+
+const speciesName = (name) => capitalised(name.replaceAll("_", " "));
