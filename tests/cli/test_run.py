@@ -14,7 +14,7 @@ from shapely import LineString, Point
 from upriver.cli.main import main
 
 QUICK = ["--set", "report.html=false", "--set", "report.figure=false"]
-QUICK += ["--set", "report.workbook=false"]
+QUICK += ["--set", "report.workbook=false", "--set", "report.papers=false"]
 
 
 @pytest.fixture
@@ -87,7 +87,7 @@ def test_the_written_study_gives_the_same_numbers_also_after_a_move(here, monkey
             ["rivers.shp", "--budget", "1,000,000"],
             "budget is '1,000,000', but it should be a number",
         ),
-        (["rivers.shp", "--species", "pike"], "'salmon' or 'trout'"),
+        (["rivers.shp", "--species", "pike"], "'steelhead' or 'eel'"),
     ],
 )
 def test_bad_input_gives_one_message_and_leaves_results_whole(here, capsys, arguments, words):
@@ -138,7 +138,10 @@ def test_results_can_be_made_again_from_their_own_study_file(here):
 def test_the_terminal_names_barriers_and_measures(here, capsys):
     run("rivers.shp", "--barriers", "dams.geojson", "--budget", 1)
     (name,) = pd.read_csv("out/barriers.csv")["id"]
-    assert f"  Stornorrfors ő ({name}): removal\n" in capsys.readouterr().out
+    printed = capsys.readouterr().out
+    assert f"  Stornorrfors ő ({name}): removal\n" in printed
+    assert "The budget was read as 1 barrier" in printed
+    assert len(printed.splitlines()) < 30
 
 
 def test_check_accounts_for_the_river_without_a_model(here, capsys):

@@ -24,6 +24,7 @@ from upriver.common.notes import Notes
 from upriver.report import write
 from upriver.report.figure import draw_overview
 from upriver.report.geopackage import write_geopackage
+from upriver.report.long_sheets import plain_columns
 from upriver.report.scene import Scene
 from upriver.report.settings import ReportSettings
 from upriver.report.themes import themes_of
@@ -135,6 +136,61 @@ def test_names_are_text_in_the_csv_files_and_the_workbook(run):
         assert not any(b"<f>" in book.read(part) for part in book.namelist())
 
 
+@pytest.fixture(scope="module")
+def planned(tmp_path_factory):
+    rivers, barriers = forked_river()
+    barriers = barriers.assign(Owner=list("abcde"), Rank=list("vwxyz"))
+    quick = {"report__html": False, "report__figure": False, "report__papers": False}
+    findings, settings = study(rivers, barriers, plan__budget=3e5, plan__currency="SEK", **quick)
+    return findings, written(tmp_path_factory.mktemp("plan"), findings, settings, extras=True)
+
+
+def test_the_workbook_opens_on_the_answer_the_plan_and_the_ranking(planned):
+    findings, folder = planned
+    book, plan = openpyxl.load_workbook(folder / "results.xlsx"), findings.summary["portfolio"]
+    assert book.sheetnames[:5] == ["Answer", "Plan", "Ranking", "contents", "summary"]
+    assert book.active["A2"].value.startswith("Remove 3 barriers, at a cost of 285,000 SEK.")
+    figures = {name: value for name, value, _ in book.active.values}
+    assert figures["Gain in the long run"] == pytest.approx(plan["gain"], rel=1e-12)
+    sheets = pd.read_excel(folder / "results.xlsx", ["Plan", "Ranking"], engine="openpyxl")
+    assert sheets["Plan"]["Share of the gain (smolts a year)"].sum() == pytest.approx(plan["gain"])
+    assert sheets["Plan"]["Cost (SEK)"].sum() == plan["cost"]
+    ranking = sheets["Ranking"].set_index("Barrier")
+    assert ranking["Rank"].head(4).tolist() == [1, 2, 3, 4]
+    assert ranking.loc["top", ["Owner", "Rank (yours)"]].tolist() == ["d", "y"]
+    assert set(ranking["In the plan"].dropna().index) == set(plan["barriers"])
+    assert book["Ranking"].auto_filter.ref.endswith("6")
+    shown = {
+        heading.value: first.number_format
+        for heading, first in book["Ranking"].iter_cols(max_row=2)
+    }
+    assert (shown["Spawners that get up"], shown["Cost of removal (SEK)"]) == ("0%", "#,##0")
+
+
+def test_the_geopackage_and_the_overview_show_the_plan(planned):
+    findings, folder = planned
+    order = [row["barrier_id"] for row in findings.summary["portfolio"]["order_of_work"]]
+    layer = gpd.read_file(folder / "results.gpkg", layer="plan")
+    assert (layer["mark"].tolist(), layer["barrier_id"].tolist()) == (list("ABC"), order)
+    places = findings.barriers.set_index("id").geometry[order]
+    assert layer.geom_equals(places, align=False).all()
+    styles = query(folder, "SELECT * FROM layer_styles WHERE useAsDefault").set_index(
+        "f_table_name"
+    )
+    plan, reaches = map(ElementTree.fromstring, styles["styleQML"][["plan", "reaches"]])
+    label = plan.find("labeling/settings/text-style").get("fieldName")
+    labels = query(folder, f"SELECT {label} AS label FROM plan")["label"]
+    assert plan.get("labelsEnabled") == "1" and labels[0] == f"A  {layer['name'][0]}"
+    band = next(reaches.iter("rule")).get("filter")
+    gaining = findings.reaches["id"][findings.reaches["smolts_gain"] > 0]
+    assert set(query(folder, f"SELECT id FROM reaches WHERE {band}")["id"]) == set(gaining)
+
+    figure, scene = Figure(), Scene.of(findings)
+    draw_overview(figure, findings, scene)
+    marks = {text.get_text(): text.xy for text in figure.axes[0].texts}
+    assert np.array([marks[mark] for mark in "ABC"]) == pytest.approx(scene.drawing.places(layer))
+
+
 def test_the_summary_holds_the_totals_notes_and_assumptions(run):
     findings, folder = run
     summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
@@ -158,6 +214,7 @@ def test_the_workbook_respects_excels_limits(tmp_path):
     awkward = pd.DataFrame(
         {
             "=h": ["a\x00b\x1b", "#N/A", "x" * 40_000],
+            "<r>": ["<r><t>x</t></r>", "https://x.invalid", "{=1}"],
             "id": [2**60 + 1, 7, 8],
             "value": [np.inf, np.nan, 0.1],
             "when": pd.to_datetime(["2020-01-01 10:00+02:00", None, None]),
@@ -173,12 +230,35 @@ def test_the_workbook_respects_excels_limits(tmp_path):
     sheet = book["History_2"]
     assert [cell.value for cell in sheet[2]] == [
         "a\ufffdb\ufffd",
+        "<r><t>x</t></r>",
         str(2**60 + 1),
         "inf",
         "2020-01-01 10:00:00+02:00",
     ]
-    assert {cell.data_type for cell in sheet["A"]} == {"s"}
+    assert {cell.data_type for cell in sheet["A"] + sheet["B"]} == {"s"}
     assert len(sheet["A4"].value) == 32_767
+
+
+@pytest.mark.parametrize("odd", [None, "=1+2", "_x0041_", "a\x00"])
+def test_a_long_sheet_reads_back_as_a_short_one_does(tmp_path, odd):
+    short = pd.DataFrame(
+        {
+            "text": [" <r>Å & ö</r> ", "", "007", odd],
+            "number": [1.25e-20, np.nan, -3.5e20, 0.1],
+            "whole": pd.array([10**14, None, -1, 0], dtype="Int64"),
+            "mark": pd.array([True, None, False, True], dtype="boolean"),
+            "blank": None,
+        }
+    )
+    long = pd.concat([short] * 60)
+    assert (plain_columns(long) is None) == bool(odd)
+    path = tmp_path / "book.xlsx"
+    write_workbook([Table("short", "S", short), Table("long", "L", long)], path, most_rows=999)
+    book = openpyxl.load_workbook(path)
+    headings, *rows = book["short"].values
+    assert list(book["long"].values) == [headings, *rows * 60]
+    read = pd.read_excel(path, ["short", "long"], engine="calamine", dtype=object)
+    assert read["long"].tail(4).reset_index(drop=True).equals(read["short"])
 
 
 def test_large_networks_skip_the_slow_files_and_say_so(tmp_path, monkeypatch):

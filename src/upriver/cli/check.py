@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from upriver.cli.options import out_option, study_from, study_options
-from upriver.cli.terminal import show_findings
+from upriver.cli.terminal import show_network
 from upriver.common.progress import stage
 
 
@@ -29,4 +29,4 @@ def command(source: tuple[str, ...], out: Path | None, **options: Any) -> None:
     findings = check_study(request)
     if out:
         save(request, findings, out)
-    show_findings(findings, out)
+    show_network(findings, out)

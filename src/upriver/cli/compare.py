@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from upriver.cli.options import out_option, study_from, study_options
-from upriver.cli.terminal import say, say_wrapped, show_destination, show_notes
+from upriver.cli.terminal import show_findings
 
 
 @click.command("compare", short_help="Set a study's scenarios side by side.")
@@ -28,19 +28,10 @@ def command(source: tuple[str, ...], scenarios: tuple[str, ...], out: Path, **op
     """
     request = study_from(source, **options)
 
-    from upriver.analyses.questions import question_lines
-    from upriver.common.words import rounded
     from upriver.study import check_destination, compare_study, save, with_scenarios
 
     request = with_scenarios(request, scenarios)
     check_destination(request, out)
     findings = compare_study(request)
     save(request, findings, out)
-    smolts, females = (rounded(findings.summary[count]) for count in ("smolts", "females"))
-    say(f"{findings.title}\n  Today: {smolts} smolts and {females} spawning females a year\n")
-    for sentence in findings.chapters[0].paragraphs:
-        say_wrapped(sentence, bullet="  - ")
-    for line in question_lines(findings.tables["questions"].rows):
-        say(line)
-    show_notes(findings.notes)
-    show_destination(out)
+    show_findings(findings, out)

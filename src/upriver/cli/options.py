@@ -49,7 +49,11 @@ _STUDY_OPTIONS = [
     ),
     click.option("--rivers-layer", metavar="NAME", help="The layer, if the file has several."),
     click.option("--barriers-layer", multiple=True, metavar="NAME", help="Likewise. Repeatable."),
-    click.option("--species", metavar="NAME", help="salmon (the default) or trout."),
+    click.option(
+        "--species",
+        metavar="NAME",
+        help="A preset, such as salmon (the default), sea_trout or eel.",
+    ),
     click.option(
         "--budget",
         metavar="N",

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from upriver.report import Findings
 
 _LONG_S = 3.0
-_MOST_WARNINGS = 8
+_SCREEN = (120, 30)  # as Windows opens a terminal
 
 
 def say(text: str = "", *, error: bool = False) -> None:
@@ -29,33 +29,41 @@ def say(text: str = "", *, error: bool = False) -> None:
 
 
 def say_wrapped(text: str, *, bullet: str = "") -> None:
-    width = min(shutil.get_terminal_size((100, 24)).columns, 100)
     wrapper = textwrap.TextWrapper(
-        width, bullet, " " * len(bullet), break_long_words=False, break_on_hyphens=False
+        _width(), bullet, " " * len(bullet), break_long_words=False, break_on_hyphens=False
     )
     say(wrapper.fill(text))
 
 
+def _width() -> int:
+    return max(min(shutil.get_terminal_size(_SCREEN).columns, _SCREEN[0]) - 1, 60)
+
+
 def show_notes(notes: "Notes") -> None:
-    """Print the warnings; the report holds every note."""
+    """Print every warning; the report holds the other notes."""
     warnings = notes.warnings
     if warnings:
         say("\nMind:")
-    for note in warnings[:_MOST_WARNINGS]:
+    for note in warnings:
         say_wrapped(note.text, bullet="  - ")
-    if len(warnings) > _MOST_WARNINGS:
-        say(f"  ... and {len(warnings) - _MOST_WARNINGS} more warnings in the results.")
 
 
-def show_findings(findings: "Findings", out: Path | None) -> None:
+def show_findings(findings: "Findings", out: Path) -> None:
+    """The answer of a run or a comparison, on one screen with the prompt that follows."""
+    from upriver.report import screenful
+
+    height = max(shutil.get_terminal_size(_SCREEN).lines, _SCREEN[1])
+    say("\n".join([*screenful(findings, _width(), height - 3), _destination(out)]))
+
+
+def show_network(findings: "Findings", out: Path | None) -> None:
     from upriver.report import digest
 
-    say("\n".join(digest(findings)))
-    if not findings.stocks:
-        say("\nHow the network was built:")
-        for note in findings.notes.entries:
-            if not note.warning:
-                say_wrapped(note.text, bullet="  - ")
+    say("\n".join(digest(findings, _width())))
+    say("\nHow the network was built:")
+    for note in findings.notes.entries:
+        if not note.warning:
+            say_wrapped(note.text, bullet="  - ")
     show_notes(findings.notes)
     if out is None:
         say("\nAdd --out DIR for the ledger of repairs and a map of the trouble spots.")
@@ -64,8 +72,13 @@ def show_findings(findings: "Findings", out: Path | None) -> None:
 
 
 def show_destination(out: Path) -> None:
-    page = out / "report.html"
-    say(f"\nResults are in {out}" + (f". Open {page}" if page.exists() else ""))
+    say(f"\n{_destination(out)}")
+
+
+def _destination(out: Path) -> str:
+    written = (out / name for name in ("report.html", "brief.pdf", "results.xlsx"))
+    first = next((path for path in written if path.exists()), None)
+    return f"Open {first}" if first else f"Results are in {out}"
 
 
 @contextmanager

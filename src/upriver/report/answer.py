@@ -6,7 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from upriver.common.words import barrier_label, counted, gap_percentage, percentage, rounded
+from upriver.analyses.questions import at_stake
+from upriver.common.words import counted, rounded
+from upriver.population import COUNT_WORDS
 from upriver.report.findings import Findings
 from upriver.report.wording import is_removal, money, place_label, signed
 
@@ -14,6 +16,8 @@ _QUESTIONS = 3
 _NOTHING = 0.005
 _MEANINGS = {
     "smolts a year": "young fish that reach the sea",
+    "silver eel a year": "grown eel that leave for the sea",
+    "smolts and silver eel a year": "young fish and grown eel that reach the sea",
     "females a year": "adult fish that reach the spawning grounds",
     "m² of accessible habitat": "each m² counted by the chance of reaching it",
     "DCI points": "connectivity, where 100 is a river without barriers",
@@ -26,11 +30,13 @@ class OpenQuestion:
     assumed: str
     stake: str
     """Such as "74 % at stake; it changes the plan"."""
+    other_answer: str
+    """The setting that takes the alternative."""
 
 
 @dataclass(frozen=True)
 class Answer:
-    """Plain text, never markup. Each figure in it is one of summary.json or of the ranking."""
+    """Plain text, never markup. Each figure in it is in summary.json or questions.csv."""
 
     headline: str
     """What to do, what it costs and what it brings."""
@@ -63,20 +69,26 @@ def _network(summary: Mapping[str, Any]) -> Answer:
     return Answer(
         f"The network has {summary['length_km']:,.1f} km of river, "
         f"{counted(summary['outlets'], 'outlet')} and {counted(summary['barriers'], 'barrier')}. "
-        f"Spawners have some chance of reaching {summary['accessible_km']:,.1f} km of it."
+        f"{summary['reachable_km']:,.1f} km is within reach, counting each km by the chance of "
+        f"getting there, and {summary['accessible_km']:,.1f} km with any chance at all."
     )
 
 
 def _plan(findings: Findings) -> Answer:
     summary = findings.summary
     plan, measures = summary["portfolio"], findings.tables["portfolio"].rows
-    basis = [f"{_limit(findings)} {_proof(summary)}".strip()]
+    basis = [_limit(findings)]
     if measures.empty:
         verdict = "No measure was found that gains anything within the budget."
+        if plan["gap"]:
+            basis.append(plan["proof"])
         if "target" in plan:
             verdict = "Nothing needs doing: the river meets the target as it is."
         return Answer(f"{verdict} {_today(findings)}", basis=basis)
-    cost = _cost(findings, plan["cost"] if summary["cost_unit"] == "money" else None)
+    basis = [f"{basis[0]} {plan['proof'].replace('It is', 'The plan is', 1)}", *_caveats(plan)]
+    is_estimated = any(row.get("cost_estimated") for row in plan["order_of_work"])
+    cost = _cost(findings, plan | {"cost_estimated": is_estimated})
+    cost = cost if summary["cost_unit"] == "money" else ""
     headline = f"{_to_do(measures)}{cost}. That {_brings(findings, plan['gain'])}"
     if abs(plan["gain"]) >= _NOTHING:
         headline += f", for a total of {rounded(plan['total'])}"
@@ -84,21 +96,21 @@ def _plan(findings: Findings) -> Answer:
 
 
 def _best_removal(findings: Findings) -> Answer:
-    barriers = findings.barriers
-    ranked = barriers[barriers["rank"].notna()]
-    if barriers.empty:
+    ranked = findings.summary["top_barriers"]
+    if findings.barriers.empty:
         return Answer(f"The study lists no barriers. {_today(findings)}")
-    if ranked.empty:
+    if not ranked:
         cure = "To rank them, set plan.include_natural=true."
         return Answer(f"All the barriers are natural. {_today(findings)}", basis=[cure])
-    best = ranked.loc[ranked["rank"].idxmin()]
+    best = ranked[0]
     basis = ["No budget was given. Single gains do not add up: to choose several, use --budget."]
     if not best["gain"] > 0:
         verdict = "No barrier gains anything if it alone is removed."
         return Answer(f"{verdict} {_today(findings)}", basis=basis)
+    place = place_label(best | {"barrier_id": best["id"]}, noun="barrier")
     return Answer(
-        f"The best single step is to remove {barrier_label(best['id'], best['name'])}"
-        f"{_cost(findings, best['cost'])}. That {_brings(findings, best['gain'])}.",
+        f"The best single step is to remove {place}"
+        f"{_cost(findings, best)}. That {_brings(findings, best['gain'])}.",
         _outlook(findings.summary, best["gain"]),
         basis,
     )
@@ -114,7 +126,7 @@ def _scenario(findings: Findings, row: Mapping[str, Any]) -> Answer:
         to_do = _to_do(measures.assign(name=measures["barrier_id"].map(names)))
         headline = (
             f"Scenario '{row['scenario']}': {to_do[0].lower()}{to_do[1:]}"
-            f"{_cost(findings, row['cost'])}. The scenario {brings}."
+            f"{_cost(findings, row)}. The scenario {brings}."
         )
     outlook = "This is the long-run level, which takes some generations of fish to reach."
     if spread := _scenario_range(findings, row):
@@ -130,7 +142,7 @@ def _comparison(findings: Findings, rows: list[dict[str, Any]]) -> Answer:
     if best["gain"] >= _NOTHING:
         headline = (
             f"Of {len(rows):,} scenarios, '{best['scenario']}' gains most. It "
-            f"{_brings(findings, best['gain'])}{_cost(findings, best['cost'] or None)}."
+            f"{_brings(findings, best['gain'])}{_cost(findings, best) if best['measures'] else ''}."
         )
     basis = []
     for row in rows:
@@ -138,7 +150,7 @@ def _comparison(findings: Findings, rows: list[dict[str, Any]]) -> Answer:
         text = (
             f"{row['scenario']}: {signed(row['gain'])} {findings.state.unit}"
             f"{f' (likely between {spread})' if spread else ''}"
-            f"{_cost(findings, row['cost'] or None)}."
+            f"{_cost(findings, row) if row['measures'] else ''}."
         )
         basis.append(" ".join([text, *_scenario_budget(findings, row)]))
     outlook = "These are long-run levels, which take some generations of fish to reach."
@@ -146,18 +158,21 @@ def _comparison(findings: Findings, rows: list[dict[str, Any]]) -> Answer:
 
 
 def _scenario_range(findings: Findings, row: Mapping[str, Any]) -> str:
-    objective = findings.summary["objective"]
-    count = "females" if objective == "females" else "smolts"
+    by_females = findings.summary["objective"] == "females"
+    count = "females" if by_females else findings.state.words.sea_counts[0]
     if f"{count}_change_p5" not in row:
         return ""
     spread = " and ".join(signed(row[f"{count}_change_{end}"]) for end in ("p5", "p95"))
-    return spread if findings.state.unit == f"{count} a year" else f"{spread} {count} a year"
+    unit = f"{count.replace('_', ' ')} a year"
+    return spread if findings.state.unit == unit else f"{spread} {unit}"
 
 
 def _scenario_budget(findings: Findings, row: Mapping[str, Any]) -> list[str]:
     if row.get("budget") is None:
         return []
-    return [_budget(findings, row["budget"], is_money=row["cost"] is not None)]
+    is_money = row["cost"] is not None if row["measures"] else None
+    is_money = findings.summary["cost_unit"] == "money" if is_money is None else is_money
+    return [_budget(findings, row["budget"], is_money=is_money)]
 
 
 def _to_do(measures: pd.DataFrame) -> str:
@@ -178,13 +193,14 @@ def _to_do(measures: pd.DataFrame) -> str:
         )
         if count
     ]
-    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]])).capitalize()
+    return _joined(parts).capitalize()
 
 
-def _cost(findings: Findings, cost: float | None) -> str:
-    if cost is None or pd.isna(cost):
+def _cost(findings: Findings, work: Mapping[str, Any]) -> str:
+    if work["cost"] is None:
         return ""
-    return f", at a cost of {money(cost, findings.summary.get('currency'))}"
+    words = "an estimated cost" if work.get("cost_estimated") else "a cost"
+    return f", at {words} of {money(work['cost'], findings.summary.get('currency'))}"
 
 
 def _brings(findings: Findings, gain: float) -> str:
@@ -192,7 +208,7 @@ def _brings(findings: Findings, gain: float) -> str:
     if abs(gain) < _NOTHING:
         return f"brings no more {unit}"
     direction = "more" if gain > 0 else "fewer" if findings.state.counts_fish else "less"
-    return f"brings about {rounded(abs(gain), 3)} {direction} {unit}{_meaning(unit)}"
+    return f"brings about {rounded(abs(gain))} {direction} {unit}{_meaning(unit)}"
 
 
 def _meaning(unit: str) -> str:
@@ -201,10 +217,10 @@ def _meaning(unit: str) -> str:
 
 
 def _today(findings: Findings) -> str:
-    unit = "smolts a year"
-    return (
-        f"Today the river gives about {rounded(findings.summary['smolts'])} {unit}{_meaning(unit)}."
-    )
+    words = findings.state.words
+    fish = [f"{rounded(findings.summary[key])} {COUNT_WORDS[key]}" for key in words.sea_counts]
+    meaning = _meaning(f"{words.to_sea} a year")
+    return f"Today the river gives about {' and '.join(fish)} a year{meaning}."
 
 
 def _outlook(summary: Mapping[str, Any], gain: float) -> str:
@@ -213,12 +229,30 @@ def _outlook(summary: Mapping[str, Any], gain: float) -> str:
     sentences = []
     spread = summary.get("uncertainty", {}).get("gain")
     if spread and rounded(spread["p5"]) != rounded(spread["p95"]):
-        low, high = (signed(spread[end]).removeprefix("+") for end in ("p5", "p95"))
+        low, high = (_plain(spread[end]) for end in ("p5", "p95"))
         sentences.append(f"The gain is likely (90 %) to lie between {low} and {high}.")
+    by_year = summary.get("portfolio", {}).get("gain_after_years") or {}
+    course = [
+        f"{_plain(reached)} after {years} years"
+        for years, reached in sorted(by_year.items(), key=lambda pair: int(pair[0]))
+        if reached is not None
+    ]
     recovery = summary.get("recovery", {})
-    if years := recovery.get("projected_years") or recovery.get("closed_form_years"):
+    if course:
+        sentences.append(f"It takes time: expect {_joined(course)}.")
+    elif years := recovery.get("projected_years") or recovery.get("closed_form_years"):
         sentences.append(f"Most of it comes within about {counted(max(round(years), 1), 'year')}.")
+    else:
+        sentences.append("It takes some generations of fish to come in full.")
     return " ".join(sentences)
+
+
+def _plain(change: float) -> str:
+    return signed(change).removeprefix("+")
+
+
+def _joined(parts: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
 
 
 def _limit(findings: Findings) -> str:
@@ -238,34 +272,25 @@ def _budget(findings: Findings, budget: float, *, is_money: bool) -> str:
     return f"The budget was read as {budget:,.12g}, in the money of the costs."
 
 
-def _proof(summary: Mapping[str, Any]) -> str:
-    """It speaks of the search alone, so the questions that could change the plan go with it."""
-    plan = summary["portfolio"]
-    best, gap = "cheapest" if "target" in plan else "best", plan["gap"]
-    if not plan["measures"] and not gap:
-        return ""
-    if gap == 1:
-        proof = f"The plan is the {best} found, but is not proven {best}"
-    elif not summary["gap_in_full_model"]:
-        proof = f"The plan is the {best} found, but it was chosen in a simpler model"
-    elif gap:
-        proof = f"The plan is within {gap_percentage(gap)} of the {best} possible"
-    else:
-        proof = f"The plan is proven {best} for the figures given"
-    if changing := summary["questions"]["change_the_plan"]:
-        return f"{proof}; {counted(changing, 'open question')} could change it."
-    return f"{proof}."
+def _caveats(plan: Mapping[str, Any]) -> list[str]:
+    """How the plan was chosen, if not in the usual way, and what else it costs."""
+    caveats = []
+    if plan.get("chosen_by") == "robust":
+        caveats.append("It was chosen for the best mean gain over the uncertain inputs.")
+    if plan.get("chosen_by") == "horizon":
+        caveats.append(f"It was chosen for its gain after {plan['horizon_years']} years.")
+    lost, most = plan.get("energy_mwh") or 0.0, plan.get("max_energy_loss_mwh")
+    if lost or most is not None:
+        limit = "" if most is None else f", within the limit of {most:,.12g}"
+        caveats.append(f"It gives up {rounded(lost)} MWh of hydropower a year{limit}.")
+    caveats += filter(None, [plan.get("time_caveat")])
+    return [" ".join(caveats)] if caveats else []
 
 
 def _questions(rows: pd.DataFrame) -> list[OpenQuestion]:
     return [
-        OpenQuestion(row["question"], row["assumed"].rstrip("."), _stake(row))
+        OpenQuestion(
+            row["question"], row["assumed"].rstrip("."), at_stake(row), row["other_answer"]
+        )
         for row in rows[rows["stake"] != 0].head(_QUESTIONS).to_dict("records")
     ]
-
-
-def _stake(row: Mapping[Any, Any]) -> str:
-    if pd.isna(row["stake"]):
-        return "stake not measured"
-    text = f"{'up to ' if row['stake_from'] == 'bound' else ''}{percentage(row['stake'])} at stake"
-    return text + ("; it changes the plan" if row["changes_plan"] is True else "")

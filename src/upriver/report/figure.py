@@ -6,33 +6,50 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from upriver.analyses.measure_details import DetailedPlan
 from upriver.common.palette import EASY_PASSAGE, GREY, INK, LAKE, LAND, PASSAGE
 from upriver.common.words import counted, rounded
 from upriver.habitat import numbers
+from upriver.population import COUNT_WORDS
+from upriver.report.answer import answer_of
 from upriver.report.drawing import EARTH_RADIUS_M, LINE_WIDTHS, Drawing
 from upriver.report.findings import Findings
+from upriver.report.free_space import FreeSpace
 from upriver.report.hillshade import Hillshade
+from upriver.report.plans import gain_columns, main_plan
 from upriver.report.repair_kinds import repair_kinds
 from upriver.report.scene import Scene
-from upriver.report.themes import SCENARIO_PREFIX, Theme
+from upriver.report.themes import NOTHING, Theme
+from upriver.report.window import MappedRiver, Window
+from upriver.report.wording import (
+    PLAN_BAND,
+    PLAN_COLOUR,
+    marks_of,
+    place_label,
+    round_length,
+    shortened,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_NUMBERED = 10
+_MARKED = 60
+_LEGEND_LINES_AN_INCH = 5.6
 _CROWD = 300
 
 
 def draw_overview(figure: "Figure", findings: Findings, scene: Scene) -> None:
-    """The river today, in the theme that the page opens with."""
+    """The river today, in the theme that the page opens with, and the plan or the top ten."""
     drawing, theme, relief = scene.drawing, scene.themes[0], scene.relief
     west, south, east, north = drawing.bounds.tolist()
     margin = 0.05 * max(east - west, north - south)
     shape = (north - south + 2 * margin) / (east - west + 2 * margin)
-    figure.set_size_inches(10, float(np.clip(7.3 * shape + 0.8, 6.2, 10)))
+    figure.set_size_inches(10, float(np.clip(7.3 * shape + 1.2, 6.6, 10)))
     axes, side = figure.subplots(1, 2, width_ratios=[7.4, 2.6])
-    figure.suptitle(findings.title, x=0.005, ha="left", fontsize=15, fontweight="bold")
+    figure.suptitle(
+        shortened(findings.title, 75), x=0.005, ha="left", fontsize=15, fontweight="bold"
+    )
     axes.set_title(_headline(findings), fontsize=9.5)
     axes.set(xticks=[], yticks=[], facecolor=LAND)
     axes.spines[:].set_visible(True)
@@ -42,8 +59,6 @@ def draw_overview(figure: "Figure", findings: Findings, scene: Scene) -> None:
     rivers, barriers = _draw_rivers(axes, findings, drawing, theme), []
     if len(findings.barriers):
         barriers = _draw_barriers(axes, findings, drawing)
-    is_scenario = theme.key.startswith(SCENARIO_PREFIX)
-    best = [] if is_scenario else _number_the_best(axes, findings, drawing)
     repairs = [] if findings.stocks else _draw_repairs(axes, findings, drawing)
     axes.ignore_existing_data_limits = True
     axes.update_datalim([(west - margin, south - margin), (east + margin, north + margin)])
@@ -53,22 +68,35 @@ def draw_overview(figure: "Figure", findings: Findings, scene: Scene) -> None:
     if not drawing.schematic:
         _draw_scale(axes, drawing)
     groups = [
-        (theme.title, theme.unit, rivers),
+        (theme.title + ", today" * bool(gain_columns(findings)), theme.unit, rivers),
         ("Barriers", "", barriers),
         ("Repairs to the data", "", repairs),
     ]
-    _draw_legend(side, [*groups, ("Best to remove, each alone", "", best)])
+    plan = main_plan(findings)
+    if plan and plan.modelled.catchment.river is drawing.river:
+        inches = figure.get_size_inches()
+        low, high = drawing.bounds.reshape(2, 2) + np.array([[-margin], [margin]])
+        window = Window.around(low, high, 72 * (inches - [2.8, 1.0]), 0)
+        room = int(_LEGEND_LINES_AN_INCH * (inches[1] - 1)) - len(rivers + barriers) - 5
+        river = MappedRiver(findings.catchment, drawing)
+        marked = _mark_measures(axes, plan, river, window, max(room, 3))
+        title = "The plan" if plan.together else "Best to remove, each alone"
+        groups.insert(0, (title, "", _draw_gain(axes, findings, drawing) + marked))
+    _draw_legend(side, groups)
 
 
 def _headline(findings: Findings) -> str:
     summary = findings.summary
     parts = [
-        f"{rounded(summary['accessible_km'])} of {rounded(summary['length_km'])} km accessible",
+        f"{rounded(summary['reachable_km'])} of {rounded(summary['length_km'])} km within reach",
         counted(len(findings.barriers), "barrier"),
     ]
-    if findings.stocks:
-        parts.append(f"{rounded(summary['smolts'])} smolts to the sea a year")
-    return "Today: " + "  ·  ".join(parts)
+    if not findings.stocks:
+        return "Today: " + "  ·  ".join(parts)
+    for count in findings.state.words.sea_counts:
+        parts.append(f"{rounded(summary[count])} {COUNT_WORDS[count]} to the sea a year")
+    answer = textwrap.fill(answer_of(findings).headline, 100, max_lines=3, placeholder=" …")
+    return f"{answer}\nToday: " + "  ·  ".join(parts)
 
 
 def _draw_relief(axes: "Axes", relief: Hillshade) -> None:
@@ -146,26 +174,49 @@ def _draw_repairs(axes: "Axes", findings: Findings, drawing: Drawing) -> list[An
     return entries[::-1]
 
 
-def _number_the_best(axes: "Axes", findings: Findings, drawing: Drawing) -> list[Any]:
-    from matplotlib.patheffects import withStroke
+def _draw_gain(axes: "Axes", findings: Findings, drawing: Drawing) -> list[Any]:
+    """A band under the rivers to which the portfolio brings more fish."""
+    gain = findings.reaches[gain_columns(findings)].to_numpy(dtype=float).sum(axis=1)
+    gains = np.repeat(drawing.total(gain) > NOTHING, np.diff(drawing.starts) + 1)
+    if not gains.any():
+        return []
+    broken = np.insert(drawing.vertices, drawing.starts[1:], np.nan, axis=0)
+    band: dict[str, Any] = {"color": PLAN_BAND, "solid_capstyle": "round", "zorder": 1.5}
+    width = float(np.clip(8 * (1500 / len(drawing.lead)) ** 0.3, 3, 8))
+    return axes.plot(*broken[gains].T, linewidth=width, label="More fish with the plan", **band)
 
-    rank, gain = numbers(findings.barriers, "rank"), numbers(findings.barriers, "gain")
-    entries = []
-    for row in np.argsort(rank, kind="stable")[:_NUMBERED]:
-        if gain[row] > 0:
-            barrier = findings.barriers.iloc[row]
-            name = barrier.get("name")
-            name = name if isinstance(name, str) and name else f"Barrier {barrier['id']}"
+
+def _mark_measures(
+    axes: "Axes", plan: DetailedPlan, river: MappedRiver, window: Window, room: int
+) -> list[Any]:
+    """`window` is about what the axes will show. `room` is the lines left in the legend."""
+    rows = plan.measures.assign(mark=marks_of(plan.measures))
+    rows = (rows if plan.together else rows[rows["gain_alone"] > 0]).head(_MARKED)
+    places = np.array([river.place(*site) for site in rows[["barrier", "on_reach"]].to_numpy(int)])
+    points, space = window.points(places.reshape(-1, 2)), FreeSpace(window.size)
+    space.take(points, (8, 8))
+    badge = {"boxstyle": "round,pad=0.25,rounding_size=0.6", "fc": PLAN_COLOUR, "ec": "white"}
+    for mark, place, point in zip(rows["mark"], places, points, strict=True):
+        at = space.beside(point, (7 + 6 * len(mark), 14), [5, 10, 18, 28, 42, 60])
+        if at is not None:
             axes.annotate(
-                f"{rank[row]:.0f}",
-                tuple(drawing.barriers[row]),
-                xytext=(5, 5),
+                mark,
+                tuple(place),
+                xytext=tuple((at - point) * [1, -1]),
                 textcoords="offset points",
+                ha="center",
+                va="center",
+                color="white",
+                fontsize=8,
                 fontweight="bold",
-                path_effects=[withStroke(linewidth=2.5, foreground="white")],
-            )
-            entries.append(_words(f"{rank[row]:.0f}. {name[:29]}{'…' if name[29:] else ''}"))
-    return entries
+                bbox=badge,
+                arrowprops={"arrowstyle": "-", "color": PLAN_COLOUR, "shrinkA": 0, "shrinkB": 1},
+                zorder=5,
+            ).set_in_layout(False)
+    listed = rows.head(room).to_dict("records")
+    entries = [_words(f"{row['mark']}  {shortened(place_label(row), 30)}") for row in listed]
+    more = len(plan.measures) - room if plan.together else len(rows) - room
+    return entries + ([_words(f"and {more:,} more")] if more > 0 else [])
 
 
 def _words(text: str) -> Any:
@@ -198,8 +249,7 @@ def _draw_scale(axes: "Axes", drawing: Drawing) -> None:
     west, south, east, north = drawing.bounds.tolist()
     stretch = math.cosh((south + north) / 2 / EARTH_RADIUS_M)
     fifth_km = max(east - west, north - south) / stretch / 5000
-    power = 10.0 ** math.floor(math.log10(fifth_km))
-    length_km = max(step * power for step in (1, 2, 5) if step * power <= fifth_km * 1.001)
+    length_km = round_length(fifth_km)
     length = 1000 * length_km * stretch
     axes.add_artist(
         AnchoredSizeBar(

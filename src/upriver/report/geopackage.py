@@ -13,7 +13,12 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from upriver.common.errors import OutputError, listing
 from upriver.common.notes import Notes
 from upriver.report.findings import Findings
+from upriver.report.plans import plan_table
 
+_PLAN_COLUMNS = [
+    *("mark", "id", "barrier_id", "reach_id", "name", "measure", "cost", "cost_estimated"),
+    *("step", "gain_share", "gain_alone", "chance_in_plan"),
+]
 _RESERVED = ("fid", "geom", "geometry")
 _STORABLE = (
     pa.types.is_boolean,
@@ -37,6 +42,12 @@ def write_geopackage(findings: Findings, path: Path) -> list[str]:
     }
     if findings.sites is not None:
         layers["sites"] = (findings.sites, pd.DataFrame())
+    if (plan := plan_table(findings)) is not None and "x" in plan:
+        places = gpd.points_from_xy(plan["x"], plan["y"], crs=findings.reaches.crs)
+        filled = plan.filter(_PLAN_COLUMNS).astype({"barrier_id": "string", "reach_id": "string"})
+        if "chance_in_plan" in filled:
+            filled = filled.astype({"chance_in_plan": float})
+        layers["plan"] = (gpd.GeoDataFrame(filled, geometry=places), pd.DataFrame())
     for name, (ours, theirs) in layers.items():
         write_layer(_side_by_side(ours, theirs, name, findings.notes), path, name)
     return [name for name, (ours, _) in layers.items() if isinstance(ours, gpd.GeoDataFrame)]

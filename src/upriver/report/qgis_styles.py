@@ -10,10 +10,14 @@ from upriver.common.palette import EASY_PASSAGE, GREEN, GREY, INK, PASSAGE, REPA
 from upriver.habitat import numbers
 from upriver.report.findings import Findings
 from upriver.report.geopackage import write_layer
+from upriver.report.plans import gain_columns
 from upriver.report.templates import fill
-from upriver.report.themes import NOTHING, Theme
+from upriver.report.themes import NOTHING, Theme, quoted
+from upriver.report.wording import PLAN_BAND, PLAN_COLOUR
 
 _WHITE = "#ffffff"
+_PLAN_LABEL = """"mark" || '  ' || coalesce(nullif("name", ''), "barrier_id", "reach_id")"""
+_RANK_LABEL = """if("rank" <= 10 AND "gain" > 0, 'Rank ' || "rank", NULL)"""
 
 
 @dataclass(frozen=True)
@@ -23,17 +27,23 @@ class _Rule:
     colour: str
     outline: str = _WHITE
     dashed: bool = False
+    band: bool = False
+    """Whether it is a broad line that lies under the others."""
 
 
 def write_styles(findings: Findings, themes: list[Theme], layers: list[str], path: Path) -> None:
     """Give each of `layers` a style. The reaches get one a theme, with the first as default."""
+    width, size, band = _line_width(findings), _marker_size(findings), _plan_band(findings)
+    ranks = _RANK_LABEL if "rank" in findings.barriers and "plan" not in layers else ""
+    planned = [_Rule("Measure of the plan", "", "#00000000", PLAN_COLOUR)]
     styles = [
-        ("reaches", theme.title, _qml("line", _reach_rules(theme), _line_width(findings)))
+        ("reaches", theme.title, _qml("line", band + _reach_rules(theme), width))
         for theme in themes
         if theme.expression
     ]
     styles += [
-        ("barriers", "Passability", _qml("marker", _barrier_rules(), _marker_size(findings))),
+        ("barriers", "Passability", _qml("marker", _barrier_rules(), size, ranks)),
+        ("plan", "The plan", _qml("marker", planned, "5.5", _PLAN_LABEL)),
         ("repairs", "Repairs", _qml("marker", _repair_rules(), "1.8")),
         ("sites", "Survey sites", _qml("marker", [_Rule("Survey site", "", GREEN, INK)], "2.4")),
     ]
@@ -56,8 +66,14 @@ def write_styles(findings: Findings, themes: list[Theme], layers: list[str], pat
         write_layer(table, path, "layer_styles")
 
 
-def _qml(kind: str, rules: list[_Rule], size: str) -> str:
-    return fill("style.qml", kind=kind, rules=rules, size=size)
+def _qml(kind: str, rules: list[_Rule], size: str, label: str = "") -> str:
+    return fill("style.qml", kind=kind, rules=rules, size=size, label=label, ink=PLAN_COLOUR)
+
+
+def _plan_band(findings: Findings) -> list[_Rule]:
+    gain = " + ".join(map(quoted, gain_columns(findings)))
+    rule = _Rule("More fish with the plan", f"{gain} > {NOTHING:.9f}", PLAN_BAND, band=True)
+    return [rule] if gain else []
 
 
 def _reach_rules(theme: Theme) -> list[_Rule]:

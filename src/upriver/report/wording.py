@@ -4,8 +4,14 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+import pandas as pd
+
 from upriver.common.words import barrier_label, rounded
 from upriver.planning import REMOVAL
+
+PLAN_COLOUR = "#6a2c91"
+PLAN_BAND = "#dcc6ec"
+_LONGEST_ID = 12
 
 
 def money(amount: float | None, currency: str | None = None) -> str:
@@ -41,6 +47,32 @@ def ordinal(rank: int) -> str:
     return f"{rank}{ending or 'th'}"
 
 
+def marks_of(measures: pd.DataFrame) -> list[str]:
+    """Letters for the measures of a plan, and ranks for single removals."""
+    if "rank" in measures:
+        return [ordinal(int(rank)) for rank in measures["rank"]]
+    return [plan_mark(row) for row in range(len(measures))]
+
+
+def cost_text(measure: Mapping[Any, Any], currency: str | None = None) -> str:
+    """
+    >>> cost_text({"cost": 81234.5, "cost_estimated": True}), cost_text({"cost": 50.0}, "€")
+    ('81,234 (estimated)', '€50')
+    """
+    estimated = measure.get("cost_estimated") is True
+    return money(measure["cost"], currency) + (" (estimated)" if estimated else "")
+
+
+def round_length(most: float) -> float:
+    """The largest 1, 2 or 5 times a power of ten that fits, for a scale bar or an axis.
+
+    >>> round_length(37), round_length(0.5)
+    (20.0, 0.5)
+    """
+    power = 10.0 ** math.floor(math.log10(most))
+    return max(step * power for step in (1, 2, 5) if step * power <= most * 1.001)
+
+
 def signed(change: float) -> str:
     """
     >>> signed(1234.5), signed(-2.0), signed(1e-12)
@@ -50,10 +82,24 @@ def signed(change: float) -> str:
 
 
 def place_label(measure: Mapping[Any, Any], *, noun: str = "Barrier") -> str:
-    """Where a row of a table of measures is carried out."""
-    if isinstance(measure["barrier_id"], str):
-        return barrier_label(measure["barrier_id"], measure.get("name"), noun=noun)
+    """Where a row of a table of measures is carried out. A name stands without a long id.
+
+    >>> [place_label({"barrier_id": key, "name": "Mill"}) for key in ("7", "fb1bb837-6b10-46c2")]
+    ['Mill (7)', 'Mill']
+    """
+    key, name = measure["barrier_id"], measure.get("name")
+    if isinstance(key, str):
+        is_named = isinstance(name, str) and name not in ("", key)
+        return (
+            str(name)
+            if is_named and len(key) > _LONGEST_ID
+            else barrier_label(key, name, noun=noun)
+        )
     return f"{'Reach' if noun.istitle() else 'reach'} {measure['reach_id']}"
+
+
+def species_label(name: str) -> str:
+    return name.replace("_", " ")
 
 
 def is_removal(measure: Mapping[Any, Any]) -> bool:

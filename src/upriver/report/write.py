@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import geopandas as gpd
 import pandas as pd
@@ -15,7 +15,7 @@ from upriver.common.errors import listing
 from upriver.common.notes import Notes
 from upriver.common.progress import stage
 from upriver.report.csv_files import write_csv, write_json
-from upriver.report.drawing import Drawing
+from upriver.report.drawing import Drawing, draw_catchment
 from upriver.report.figure import draw_overview
 from upriver.report.findings import Findings
 from upriver.report.geopackage import write_geopackage
@@ -24,6 +24,9 @@ from upriver.report.qgis_styles import write_styles
 from upriver.report.scene import Scene
 from upriver.report.settings import ReportSettings
 from upriver.report.themes import themes_of
+
+if TYPE_CHECKING:
+    from upriver.report.workbook import Line, Listing
 
 _EXCEL_ROWS = 1_048_575  # below the headings
 _AUTO_WORKBOOK_ROWS = 10_000
@@ -47,13 +50,27 @@ def write_findings(findings: Findings, folder: Path, settings: ReportSettings) -
         if scene and figure:
             draw = partial(draw_overview, findings=findings, scene=scene)
             (folder / f"overview.{figure}").write_bytes(render(draw, kind=str(figure), dpi=200))
-    _write_tables(tables, notes, findings.summary, folder, folder / "tables", workbook)
+    if settings.papers and findings.stocks:
+        from upriver.report.papers import write_papers
+
+        with stage("Setting the brief and the barrier sheets"):
+            drawing = scene.drawing if scene else draw_catchment(findings.catchment)
+            write_papers(findings, drawing, folder)
+    tables = _write_tables(tables, notes, findings.summary, folder, folder / "tables", workbook)
+    if workbook:
+        from upriver.report.front_sheets import answer_lines, listings
+
+        with stage("Writing the workbook"):
+            front = answer_lines(findings), listings(findings, _most_rows(workbook))
+            _write_workbook(tables, findings.summary, folder, workbook, *front)
     if settings.html:
         from upriver.report.map import make_map
 
         with stage("Writing the page"):
             report = chapters_html(findings.chapters, findings.tables, notes, pictures)
-            make_map(findings, settings, scene=scene, report=report).save(folder / "report.html")
+            files = [path.name for path in folder.iterdir()]
+            page = make_map(findings, settings, scene=scene, report=report, files=files)
+            page.save(folder / "report.html")
 
 
 def write_chapters(
@@ -69,7 +86,9 @@ def write_chapters(
     """Write the tables, charts, workbook, summary and page of an analysis that has no map."""
     settings = settings or ReportSettings()
     pictures = _write_charts(chapters, folder)
-    _write_tables(list(tables.values()), notes, summary, folder, folder, settings.workbook)
+    every = _write_tables(list(tables.values()), notes, summary, folder, folder, settings.workbook)
+    if settings.workbook:
+        _write_workbook(every, summary, folder, settings.workbook)
     if settings.html:
         page = plain_page(title, chapters, tables, notes, pictures)
         (folder / "report.html").write_text(page, encoding="utf-8")
@@ -139,8 +158,9 @@ def _write_tables(
     folder: Path,
     lesser_folder: Path,
     workbook: bool | str,
-) -> None:
-    most_rows = _AUTO_WORKBOOK_ROWS if workbook == "auto" else _EXCEL_ROWS
+) -> list[Table]:
+    """Returns the tables, with the notes and assumptions among them."""
+    most_rows = _most_rows(workbook)
     too_long = [f"{table.name}.csv" for table in tables if len(table.rows) > most_rows]
     if workbook and too_long:
         notes.info(
@@ -161,9 +181,24 @@ def _write_tables(
             place = folder if table.name in MAIN_TABLES else lesser_folder
             place.mkdir(exist_ok=True)
             write_csv(table.rows, place / f"{table.name}.csv")
-        if workbook:
-            from upriver.report.workbook import write_workbook
+    return tables
 
-            figures = pd.json_normalize(dict(summary)).astype(object).melt(var_name="figure")
-            sheets = [Table("summary", "Headline figures", figures), *tables]
-            write_workbook(sheets, folder / "results.xlsx", most_rows=most_rows)
+
+def _most_rows(workbook: bool | str) -> int:
+    return _AUTO_WORKBOOK_ROWS if workbook == "auto" else _EXCEL_ROWS
+
+
+def _write_workbook(
+    tables: list[Table],
+    summary: Mapping[str, Any],
+    folder: Path,
+    workbook: bool | str,
+    answer: Sequence["Line"] = (),
+    listings: Sequence["Listing"] = (),
+) -> None:
+    from upriver.report.workbook import write_workbook
+
+    figures = pd.json_normalize(dict(summary)).astype(object).melt(var_name="figure")
+    sheets = [Table("summary", "Headline figures", figures), *tables]
+    path, most_rows = folder / "results.xlsx", _most_rows(workbook)
+    write_workbook(sheets, path, most_rows=most_rows, answer=answer, listings=listings)

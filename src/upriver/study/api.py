@@ -49,7 +49,8 @@ def run(
             default the mouths are found from the layer.
         rivers_layer: The layer, if the file has several.
         barriers_layer: Likewise, or a list of layers.
-        species: The preset: "salmon" (the default) or "trout".
+        species: The preset: "salmon" (the default), "trout", "sea_trout", "coho", "chinook",
+            "steelhead", "eel" or "vindelalven".
         budget: A sum, or a number of barriers if there are no costs. Without one, the barriers
             are ranked and no portfolio is chosen.
         settings: Any key of the study file, as {"species.fecundity": 8000} or nested.

@@ -15,11 +15,13 @@ from upriver.study.settings import Study
 from upriver.study.study_file import study_text, with_overrides
 
 _MAIN_FILES = ("report.html", "results.gpkg", "reaches.csv", "barriers.csv", "summary.json")
+_PAPERS = ("brief.pdf", "barrier_sheets.pdf")
 
 
 def check_destination(request: Request, out: Path) -> None:
     """Refuse now, rather than after a long run, if the results cannot go to `out`."""
     names = [*_MAIN_FILES, *(["sites.csv"] if request.study.sites else [])]
+    names += _PAPERS if request.study.report.papers else ()
     earlier = None
     with suppress(OSError, UnicodeError):
         earlier = (out / "study.toml").read_text(encoding="utf-8")

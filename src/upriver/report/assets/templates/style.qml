@@ -1,6 +1,6 @@
 <!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>
-{% macro rgba(colour) %}{{ colour[1:3] | int(base=16) }},{{ colour[3:5] | int(base=16) }},{{ colour[5:7] | int(base=16) }},255{% endmacro %}
-<qgis version="3.22.0" styleCategories="Symbology">
+{% macro rgba(colour) %}{{ colour[1:3] | int(base=16) }},{{ colour[3:5] | int(base=16) }},{{ colour[5:7] | int(base=16) }},{{ (colour[7:9] or 'ff') | int(base=16) }}{% endmacro %}
+<qgis version="3.22.0" styleCategories="Symbology|Labeling" labelsEnabled="{{ 1 if label else 0 }}">
   <renderer-v2 type="RuleRenderer" symbollevels="0" forceraster="0" enableorderby="0">
     <rules key="rules">
       {% for rule in rules %}
@@ -10,7 +10,7 @@
     <symbols>
       {% for rule in rules %}
       <symbol name="{{ loop.index0 }}" type="{{ kind }}" alpha="1" clip_to_extent="1">
-        <layer class="{{ 'SimpleLine' if kind == 'line' else 'SimpleMarker' }}" enabled="1" locked="0" pass="0">
+        <layer class="{{ 'SimpleLine' if kind == 'line' else 'SimpleMarker' }}" enabled="1" locked="0" pass="{{ 0 if rule.band else 1 }}">
           <Option type="Map">
             {% if kind == "line" %}
             <Option name="line_color" type="QString" value="{{ rgba(rule.colour) }}"/>
@@ -22,7 +22,7 @@
             <Option name="name" type="QString" value="circle"/>
             <Option name="color" type="QString" value="{{ rgba(rule.colour) }}"/>
             <Option name="outline_color" type="QString" value="{{ rgba(rule.outline) }}"/>
-            <Option name="outline_width" type="QString" value="{{ 0.7 if rule.colour == '#ffffff' else 0.25 }}"/>
+            <Option name="outline_width" type="QString" value="{{ 0.7 if rule.colour in ('#ffffff', '#00000000') else 0.25 }}"/>
             <Option name="size" type="QString" value="3"/>
             {% endif %}
           </Option>
@@ -32,7 +32,7 @@
               <Option name="properties" type="Map">
                 <Option name="{{ 'outlineWidth' if kind == 'line' else 'size' }}" type="Map">
                   <Option name="active" type="bool" value="true"/>
-                  <Option name="expression" type="QString" value="{{ size }}"/>
+                  <Option name="expression" type="QString" value="{{ 2.6 if rule.band else size }}"/>
                   <Option name="type" type="int" value="3"/>
                 </Option>
               </Option>
@@ -44,5 +44,17 @@
       {% endfor %}
     </symbols>
   </renderer-v2>
+  {% if label %}
+  <labeling type="simple">
+    <settings calloutType="simple">
+      <text-style fieldName="{{ label }}" isExpression="1" fontSize="9" fontSizeUnit="Point" fontWeight="75" textColor="{{ rgba(ink) }}" textOpacity="1">
+        <text-buffer bufferDraw="1" bufferSize="0.9" bufferSizeUnits="MM" bufferColor="255,255,255,255" bufferOpacity="1"/>
+      </text-style>
+      <text-format/>
+      <placement placement="0" dist="3.2" distUnits="MM" priority="10"/>
+      <rendering drawLabels="1" obstacle="1" obstacleFactor="1"/>
+    </settings>
+  </labeling>
+  {% endif %}
   <layerGeometryType>{{ 1 if kind == "line" else 0 }}</layerGeometryType>
 </qgis>
