@@ -85,7 +85,7 @@ def _plan(findings: Findings) -> Answer:
         if "target" in plan:
             verdict = "Nothing needs doing: the river meets the target as it is."
         return Answer(f"{verdict} {_today(findings)}", basis=basis)
-    basis = [f"{basis[0]} {plan['proof'].replace('It is', 'The plan is', 1)}", *_caveats(plan)]
+    basis += [plan["proof"].replace("It is", "The plan is", 1), *_caveats(plan)]
     is_estimated = any(row.get("cost_estimated") for row in plan["order_of_work"])
     cost = _cost(findings, plan | {"cost_estimated": is_estimated})
     cost = cost if summary["cost_unit"] == "money" else ""
