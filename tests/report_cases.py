@@ -56,9 +56,9 @@ def study(rivers, barriers=None, *, check=False, **settings):
 
 
 def written(folder, findings, settings, *, extras=False):
-    """Write the results without charts, and without figure and workbook unless `extras`."""
+    """Write the results without charts, and without figure, workbook and PDFs unless `extras`."""
     for chapter in findings.chapters:
         chapter.charts.clear()
-    changes = {} if extras else {"figure": False, "workbook": False}
+    changes = {} if extras else {"figure": False, "workbook": False, "papers": False}
     write_findings(findings, folder, settings.model_copy(update=changes))
     return folder
