@@ -11,7 +11,7 @@ from upriver.analyses.equilibrium import equilibrium, reachable_km
 from upriver.common.errors import UpriverError
 from upriver.network import Passage, River
 from upriver.planning import removal_gains
-from upriver.population import RiverState, SpeciesSettings, Stock, preset, travel_survival
+from upriver.population import Places, RiverState, SpeciesSettings, Stock, preset, travel_survival
 from upriver.study.settings import Study
 from upriver.study.workspace import Workspace
 
@@ -68,6 +68,15 @@ def test_gains_equal_solving_again_and_the_bound_is_exact():
     assert term.upper_bound(pools, half, half) * 0.06 == pytest.approx(
         term.value(pools, Passage.of(0.2, 0.3, 0.0))
     )
+
+
+def test_places_in_any_order_give_terms_in_the_order_of_their_sections():
+    river = River.from_downstream([-1, 0, 0, 1], [1])
+    eel = Stock.of(preset("eel"), [1, 2, 4, 8])
+    state = RiverState.of(Places.each_reach(river, pooled=True), [eel], Passage.of(0.5))
+    [part] = state.valuations
+    assert (np.diff(part.terms[0].section) >= 0).all()
+    assert part.total() == state.total() == 1 + 4 + 0.5 * (2 + 8)
 
 
 def test_a_lake_counts_with_its_polygon_for_eel_alone():

@@ -51,7 +51,9 @@ class _Grounds:
     def _pool(self, objective: ObjectiveName) -> list[Term]:
         places, river = self.places, self.places.river
         if places.pooled and objective in FISH_OBJECTIVES:
-            return [FishPools(stock, places.section, objective) for stock in self.stocks]
+            order = np.argsort(places.section, kind="stable")  # as the search needs them
+            section = places.section[order]
+            return [FishPools(stock.take(order), section, objective) for stock in self.stocks]
         every = np.arange(len(river))
         return pooled_terms(objective, river, every, river.section, self.stocks, self.habitat_m2)
 
