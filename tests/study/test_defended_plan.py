@@ -210,4 +210,4 @@ def test_a_scenario_keeps_to_the_cap_and_says_that_it_is_not_robust():
         settings={"species": EXACT, "plan": plan, "questions.effort_s": 0},
     )
     assert result.tables["scenario_measures"]["barrier_id"].tolist() == list("BCEF")
-    assert "plan.robust plays no part" in str(result.notes)
+    assert "plan.robust plays no part" in str(result.summary["notes"])

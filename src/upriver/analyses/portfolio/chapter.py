@@ -151,7 +151,8 @@ def _survey_chapter(rows: pd.DataFrame, unit: str) -> Chapter:
         )
     if useful.empty:
         text = "No passability was found that would alone change the plan, within its range."
-        return Chapter("survey_first", title, [text + left])
+        tried = rows["survey_value"].notna().any()
+        return Chapter("survey_first", title, [(text * bool(tried) + left).strip()])
     first = useful.iloc[0]
     text = (
         f"Knowing {counted(len(useful), 'passability', 'passabilities')} better could change the "

@@ -20,8 +20,8 @@ from upriver.common.progress import tracked
 from upriver.network import PASS_COLUMNS, Passage
 from upriver.population import RiverState
 
-_AN_END_S = 1.2e-3  # on an ordinary machine
-_MOST_LISTED = 4096
+_AN_END_S = 2e-3  # on an ordinary machine
+_FEWEST, _MOST_LISTED = 16, 4096
 _SOLVED_COLUMNS = "^(id|barrier|reach|site|price|habitat_reach|energy_mwh)$|^(pass|added)_"
 
 
@@ -46,6 +46,22 @@ class Valued:
 
 
 @dataclass(frozen=True)
+class _Candidates:
+    sets: Bools
+    """The best first."""
+    tried: int
+    """How many of them each doubt gets."""
+    exact: bool
+    search: bool
+
+    def picked(self, usual: Bools, at_barrier: Bools) -> Bools:
+        """The usual set first. Up to half of the others treat the barrier otherwise."""
+        differ = (self.sets[:, at_barrier] != usual[at_barrier]).any(axis=1)
+        differ &= differ.cumsum() <= self.tried / 2
+        return np.vstack([usual, self.sets[np.argsort(~differ, kind="stable")[: self.tried]]])
+
+
+@dataclass(frozen=True)
 class Appraiser:
     state: RiverState
     allowed: Allowed
@@ -61,18 +77,20 @@ class Appraiser:
         search_s = 2 * self.allowed.search_s(self.state)
         most = min(search_s, effort_s / len(doubts)) / (2 * here.set_s)
         sets, complete = self.allowed.cheapest_sets(min(int(most), _MOST_LISTED))
+        tried = len(sets)
         if not complete:
-            if 3 * len(self.usual) * here.set_s > effort_s:
+            if len(self.usual) * here.set_s > effort_s:
                 return []
             totals = here.totals(np.vstack([self.usual, self.allowed.switched(self.usual)]))
             sets = self.allowed.exchanges(self.usual, totals[1:] - totals[0])
-        sets = np.vstack([self.usual, sets])
-        each_s = 2 * (_AN_END_S + len(sets) * here.set_s)
+            sets = sets[np.argsort(-here.totals(sets), kind="stable")]
+            tried = min(max(int(effort_s / (4 * len(doubts) * here.set_s)), _FEWEST), len(sets))
+        each_s = 2 * (_AN_END_S + tried * here.set_s)
         doubts = doubts[: int(effort_s / each_s)]
-        found = self._each(doubts, sets, search=False, exact=complete)
+        found = self._each(doubts, _Candidates(sets, tried, complete, search=False))
         searches = 0 if complete else int((effort_s - len(found) * each_s) / (search_s + each_s))
         first = np.argsort([-one.value for one in found], kind="stable")[:searches].tolist()
-        closer = self._each([doubts[k] for k in first], sets, search=True, exact=True)
+        closer = self._each([doubts[k] for k in first], _Candidates(sets, tried, True, search=True))
         for number, one in zip(first, closer, strict=True):
             found[number] = one
         return found
@@ -97,22 +115,22 @@ class Appraiser:
     def _works(self) -> Works:
         return Works.of(self.allowed.table, self.state)
 
-    def _each(self, doubts: list[Doubt], sets: Bools, *, search: bool, exact: bool) -> list[Valued]:
-        found = map_tasks(_valued, (self, sets, search, exact), doubts)
+    def _each(self, doubts: list[Doubt], candidates: _Candidates) -> list[Valued]:
+        found = map_tasks(_valued, (self, candidates), doubts)
         name, cure = "Valuing what a survey could tell", "stop it and lower plan.effort_s"
         return list(tracked(found, name, len(doubts), cure=cure)) if doubts else []
 
 
-def _valued(shared: tuple[Appraiser, Bools, bool, bool], doubt: Doubt) -> Valued:
-    """The first of the sets is the usual one."""
-    appraiser, sets, search, exact = shared
+def _valued(shared: tuple[Appraiser, _Candidates], doubt: Doubt) -> Valued:
+    appraiser, candidates = shared
     allowed = appraiser.allowed
+    sets = candidates.picked(appraiser.usual, allowed.table["barrier"].to_numpy() == doubt.barrier)
     ends = [appraiser.at_end(doubt, end, appraiser.state) for end in (0, 1)]
-    if search:
+    if candidates.search:
         sets = np.vstack([sets, distinct(np.array([allowed.searched(*end) for end in ends]))])
     totals = np.array([SetValues(*end).totals(sets) for end in ends])
     odds = np.array([1 - doubt.chance_high, doubt.chance_high])
     value = float(odds @ totals.max(axis=1) - (odds @ totals).max())
     end = int(np.argmax(totals.max(axis=1) - totals[:, 0]))
     chosen = sets[allowed.best_of(sets, totals[end])]
-    return Valued(value if value > NOISE * totals.max() else 0.0, exact, end, chosen)
+    return Valued(value if value > NOISE * totals.max() else 0.0, candidates.exact, end, chosen)
