@@ -21,7 +21,7 @@ from upriver.study.workspace import Workspace
 
 CASES: dict[str, dict[str, Any]] = {
     "ordinary": {},
-    "robust": {"plan.robust": True, "uncertainty.draws": 200},
+    "robust": {"plan.robust": True, "uncertainty.draws": 200, "plan.effort_s": 20},
     "horizon": {"plan.horizon_years": 10},
 }
 

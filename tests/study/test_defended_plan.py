@@ -82,9 +82,9 @@ def test_the_whole_sum_is_planned_first_and_then_put_in_order():
     work = found.rows("portfolio")
     assert found.summary["portfolio"]["total"] == approx(8.52)
     assert work["barrier_id"].tolist() == list("BCAF")
-    assert work["step"].tolist() == [1, 1, 2, 3]
-    assert work["cost_so_far"].tolist() == [190, 190, 440, 490]
-    assert (work["gain_so_far"] + 1.238).tolist() == approx([3.318, 3.318, 8.295, 8.52])
+    assert work["step"].tolist() == [1, 2, 3, 4]
+    assert work["cost_so_far"].tolist() == [120, 190, 440, 490]
+    assert (work["gain_so_far"] + 1.238).tolist() == approx([2.114, 3.318, 8.295, 8.52])
     assert work["gain_share"].sum() == approx(8.52 - 1.238)
     done = ""
     for _ in range(5):

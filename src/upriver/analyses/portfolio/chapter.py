@@ -106,7 +106,8 @@ def _chances(plan: Summary, measures: pd.DataFrame) -> list[str]:
     ):
         if rows.any():
             ids = measures["id"].loc[chance[rows].sort_values(ascending=False, kind="stable").index]
-            text += f" {label}: {listing(ids.str.removesuffix(': removal'), most=8)}."
+            names = ids.str.removesuffix(": removal").str.replace(r": (.*)", r" (\1)", regex=True)
+            text += f" {label}: {listing(names, most=8)}."
     return [text]
 
 
@@ -142,7 +143,7 @@ def _energy_chapter(found: BestMeasures) -> Chapter:
 
 
 def _survey_chapter(rows: pd.DataFrame, unit: str) -> Chapter:
-    title, useful = "What to survey first", rows[rows["survey_value"] > 0]
+    title, useful = "Which barriers to survey first", rows[rows["survey_value"] > 0]
     left = ""
     if unsearched := len(rows) - int(rows["searched"].sum()):
         left = (

@@ -143,7 +143,7 @@ def _chosen_otherwise(
 def _effort_s(plan: PlanSettings, measures: int, *, with_draws: bool) -> float:
     if plan.effort_s is not None:
         return plan.effort_s
-    return min(1 + 0.15 * measures, 30) if with_draws else min(0.2 + 0.0015 * measures, 3)
+    return min(0.7 + 0.05 * measures, 30) if with_draws else min(0.2 + 0.0015 * measures, 3)
 
 
 def _chances(

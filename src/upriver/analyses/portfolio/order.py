@@ -14,6 +14,7 @@ Step = list[int]
 
 _FEWEST_SETS = 32
 _A_STEP_S = 1e-3
+_NEARLY_AS_WELL = 0.5
 
 
 def order_of_work(values: SetValues, series: Series, shares: Floats, effort_s: float) -> list[Step]:
@@ -64,7 +65,16 @@ def _next_step(values: SetValues, series: Series, done: Bools, noise: float) -> 
         options = [[useful[k]] for k in spare] + [fewer[k] for k in spare]
         gains = np.append([alone[useful[k]] for k in spare], without[0, spare])
         best = _best_value(values, options, gains, noise)
-    return best
+    return _lowest_part_that_pays(values, done, best)
+
+
+def _lowest_part_that_pays(values: SetValues, done: Bools, step: Step) -> Step:
+    """Measures that pay nearly as well without those above them are no package with them."""
+    if len(step) == 1:
+        return step
+    gains = _gains(values, done, [step[: k + 1] for k in range(len(step))])
+    per_cost = _per_cost(gains, values.measures["price"].to_numpy()[step].cumsum())
+    return step[: int(np.argmax(per_cost >= _NEARLY_AS_WELL * per_cost[-1])) + 1]
 
 
 def _best_value(values: SetValues, options: list[Step], gains: Floats, noise: float) -> Step:

@@ -41,4 +41,4 @@ def _doubts(changing: int, untried: int) -> str:
     if not changing:
         return f" But {counted(untried, 'open question')} might change it." if untried else ""
     more = f", and {untried:,} more might" if untried else ""
-    return f" But the answer to {counted(changing, 'open question')} could change it{more}."
+    return f" But {counted(changing, 'open question')} could change it{more}."
