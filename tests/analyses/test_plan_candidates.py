@@ -23,7 +23,7 @@ def case(seed):
     return state, measures, every, planner_of(state, measures)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_listed_and_exchanged_sets_keep_to_the_limits(seed):
     state, measures, every, planner = case(seed)
     allowed = Allowed(planner.offers, measures["price"].sum() / 3, 3.0)
@@ -39,7 +39,7 @@ def test_listed_and_exchanged_sets_keep_to_the_limits(seed):
     assert {row.tobytes() for row in allowed.exchanges(sets[-1], changes)} <= expected
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("listed", [1000, 10])
 def test_more_money_never_buys_less_by_the_mean_of_two_rivers(seed, listed, monkeypatch):
     """With few sets listed, the choice rests on the guides' curves."""

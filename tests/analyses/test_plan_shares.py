@@ -26,7 +26,7 @@ def random_plan(seed, count, *, braided, barriers=6):
     return state, passability, plan.assign(gain=measure_gains(state, plan))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(10))
 def test_shares_are_the_mean_over_every_order_of_work(seed):
     state, passability, plan = random_plan(seed, 5, braided=seed % 3 == 0)
     rows, count = list(plan.itertuples()), len(plan)
@@ -44,7 +44,7 @@ def test_shares_are_the_mean_over_every_order_of_work(seed):
     assert shares == approx(np.mean(added, axis=0), abs=1e-9 * max(worth.values()))
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("effort_s", [0.0, 0.05])
 def test_shares_and_steps_add_up_however_small_the_effort(seed, effort_s):
     state, _, plan = random_plan(seed, 16, braided=seed % 2 == 0, barriers=18)

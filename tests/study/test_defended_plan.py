@@ -87,7 +87,7 @@ def test_the_whole_sum_is_planned_first_and_then_put_in_order():
     assert (work["gain_so_far"] + 1.238).tolist() == approx([2.114, 3.318, 8.295, 8.52])
     assert work["gain_share"].sum() == approx(8.52 - 1.238)
     done = ""
-    for _ in range(5):
+    for _ in range(3):  # by the third year, nothing more is within a year's money
         spent = BARRIERS["cost"][BARRIERS["id"].isin(list(done))].sum()
         yearly = planned(BARRIERS, budget=spent + 100, force_in=list(done))
         done = removed(yearly)
@@ -103,9 +103,12 @@ def in_doubt(barrier):
 
 
 @pytest.mark.parametrize(
-    ("budget", "values"), [(200, [0.096, 0.045, 0]), (300, [0.095, 0.045, 0.145])]
+    ("budget", "values", "listed"),
+    [(200, [0.096, 0.045, 0], 100), (300, [0.095, 0.045, 0.145], 1)],
 )
-def test_the_value_of_a_survey(budget, values):
+def test_the_value_of_a_survey(budget, values, listed, monkeypatch):
+    """Once among all sets, and once by the search."""
+    monkeypatch.setattr("upriver.analyses.portfolio.survey_value._MOST_LISTED", listed)
     rows = pd.concat(planned(in_doubt(one), budget=budget).rows("survey_first") for one in "BCE")
     assert rows["survey_value"].tolist() == approx(values, abs=5e-4)
 
@@ -210,4 +213,4 @@ def test_a_scenario_keeps_to_the_cap_and_says_that_it_is_not_robust():
         settings={"species": EXACT, "plan": plan, "questions.effort_s": 0},
     )
     assert result.tables["scenario_measures"]["barrier_id"].tolist() == list("BCEF")
-    assert "plan.robust plays no part" in str(result.summary["notes"])
+    assert "plan.robust plays no part" in result.notes["text"].str.cat()

@@ -71,15 +71,7 @@ def with_survey_questions(
     more = open_questions(
         list(solved), settings, today, solve=solved.__getitem__, cost_s=lambda _: 0.0
     )
-    parts = [one.rows("questions") for one in (found, more)]
-    rows = pd.concat([part for part in parts if len(part)] or parts)
-    rows = rows.sort_values("stake", ascending=False, kind="stable", ignore_index=True)
-    counts = {"open": len(rows), "change_the_plan": int(rows["changes_plan"].sum())}
-    return replace(
-        found,
-        summary={**found.summary, "questions": found.summary["questions"] | counts},
-        tables=[replace(found.tables[0], rows=rows), *found.tables[1:]],
-    )
+    return found.joined([more.rows("questions")])
 
 
 def _doubts(modelled: ModelledRiver) -> tuple[pd.DataFrame, list[Doubt]]:
