@@ -81,11 +81,11 @@ def _plan(findings: Findings) -> Answer:
     if measures.empty:
         verdict = "No measure was found that gains anything within the budget."
         if plan["gap"]:
-            basis.append(plan["proof"])
+            basis.append(_proof(summary))
         if "target" in plan:
             verdict = "Nothing needs doing: the river meets the target as it is."
         return Answer(f"{verdict} {_today(findings)}", basis=basis)
-    basis += [plan["proof"].replace("It is", "The plan is", 1), *_caveats(plan)]
+    basis += [_proof(summary), *_caveats(plan)]
     is_estimated = any(row.get("cost_estimated") for row in plan["order_of_work"])
     cost = _cost(findings, plan | {"cost_estimated": is_estimated})
     cost = cost if summary["cost_unit"] == "money" else ""
@@ -270,6 +270,14 @@ def _budget(findings: Findings, budget: float, *, is_money: bool) -> str:
     if currency:
         return f"The budget was read as {money(budget, currency)}."
     return f"The budget was read as {budget:,.12g}, in the money of the costs."
+
+
+def _proof(summary: Mapping[str, Any]) -> str:
+    """A gap in a simpler model proves nothing, which is said before the gap is."""
+    plan = summary["portfolio"]
+    if summary["gap_in_full_model"]:
+        return str(plan["proof"]).replace("It is", "The plan is", 1)
+    return f"The plan is not proven {'cheapest' if 'target' in plan else 'best'}. {plan['proof']}"
 
 
 def _caveats(plan: Mapping[str, Any]) -> list[str]:
