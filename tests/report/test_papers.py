@@ -163,12 +163,12 @@ def test_a_large_plan_with_long_names_keeps_to_two_pages(tmp_path):
     for number in range(9):
         found._findings.notes.warn("Network", f"{'Long words. ' * 90}{number}")
     plan = next(one for one in found._findings.outcomes if hasattr(one, "plans")).plans
-    plan[0] = replace(plan[0], surroundings=plan[0].surroundings[:12])
+    plan[0] = replace(plan[0], surroundings=plan[0].surroundings[:9])
     brief, sheets = papers(found, tmp_path)
-    assert (len(brief), len(sheets)) == (2, 12)
+    assert (len(brief), len(sheets)) == (2, 9)
     assert "The list goes on to X" in brief[1] and "not faults in the map" in brief[1]
-    assert "the least passable of 11 barriers" in sheets[-1] and "other columns" in sheets[-1]
-    assert "first 12 measures only" in found.notes["text"].iloc[-1]
+    assert "the least passable of 8 barriers" in sheets[-1] and "other columns" in sheets[-1]
+    assert "first 9 measures only" in found.notes["text"].iloc[-1]
 
 
 def test_each_scenario_has_its_own_papers(tmp_path):

@@ -10,6 +10,7 @@ from upriver.analyses.questions import at_stake
 from upriver.common.words import counted, rounded
 from upriver.population import COUNT_WORDS
 from upriver.report.findings import Findings
+from upriver.report.plans import plan_cost
 from upriver.report.wording import is_removal, money, place_label, signed
 
 _QUESTIONS = 3
@@ -86,9 +87,7 @@ def _plan(findings: Findings) -> Answer:
             verdict = "Nothing needs doing: the river meets the target as it is."
         return Answer(f"{verdict} {_today(findings)}", basis=basis)
     basis += [_proof(summary), *_caveats(plan)]
-    is_estimated = any(row.get("cost_estimated") for row in plan["order_of_work"])
-    cost = _cost(findings, plan | {"cost_estimated": is_estimated})
-    cost = cost if summary["cost_unit"] == "money" else ""
+    cost = _cost(findings, plan_cost(summary)) if summary["cost_unit"] == "money" else ""
     headline = f"{_to_do(measures)}{cost}. That {_brings(findings, plan['gain'])}"
     if abs(plan["gain"]) >= _NOTHING:
         headline += f", for a total of {rounded(plan['total'])}"

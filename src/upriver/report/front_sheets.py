@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 import pandas as pd
-from pandas.api.types import is_bool_dtype
+from pandas.api.types import is_bool_dtype, is_string_dtype
 
 from upriver.population import COUNT_WORDS
 from upriver.report.answer import answer_of
@@ -15,6 +15,7 @@ from upriver.report.wording import species_label
 from upriver.report.workbook import Column, Line, Listing
 
 _TEXT, _WHOLE, _SHARE, _ESTIMATE, _PLACE = "General", "#,##0", "0%", "estimate", "place"
+_PLAIN_NUMBER = r"-?(0|[1-9][0-9]{0,11})(\.[0-9]+)?"
 
 Headings = Mapping[str, tuple[str, str]]
 """By column: its heading and its number format."""
@@ -160,8 +161,21 @@ def _ranking(findings: Findings, plan: pd.DataFrame | None, most_rows: int) -> l
         heading = str(name)
         if name not in catchment.barrier_headings_read or heading.casefold() not in headings:
             heading += " (yours)" if heading.casefold() in taken else ""
-            columns.append(Column(heading, values.iloc[order[:most_rows]]))
+            columns.append(Column(heading, _sortable(values.iloc[order[:most_rows]])))
     return columns
+
+
+def _sortable(values: pd.Series) -> pd.Series:
+    """A CSV file's numbers are read as text. Codes such as 007 stay so.
+
+    >>> [_sortable(pd.Series(texts)).tolist() for texts in (["1.5", "20"], ["007", "8"])]
+    [[1.5, 20.0], ['007', '8']]
+    """
+    given = values.dropna()
+    if is_string_dtype(given) and given.str.fullmatch(_PLAIN_NUMBER).all():
+        numbers = values.astype("string").astype("Float64")
+        return numbers if numbers.nunique() == given.nunique() else values
+    return values
 
 
 def _columns(rows: pd.DataFrame, headings: Headings) -> list[Column]:
@@ -171,12 +185,14 @@ def _columns(rows: pd.DataFrame, headings: Headings) -> list[Column]:
         values = rows.get(name)
         if values is None or not (values.notna() & (values.astype(str) != "")).any():
             continue
+        if shown != _TEXT:
+            values = values.astype("Float64")
         if is_bool_dtype(values):
             values = values.map({True: "yes", False: "no"})
         elif shown == _PLACE:
             shown = "0" if values.abs().max() > 360 else "0.00000"
         elif shown == _ESTIMATE:
-            shown = _digits(values.abs().max(), values[values != 0].abs().min())
+            shown = _digits(values.abs().max(), values[values != 0].astype(float).abs().min())
         columns.append(Column(heading, values, shown))
     return columns
 

@@ -1,13 +1,21 @@
 """The figures that go with the answer, each from summary.json and with a plain name."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from upriver.common.words import percentage, rounded
 from upriver.population import COUNT_WORDS
 from upriver.report.findings import Findings
+from upriver.report.plans import plan_cost
 from upriver.report.wording import money, signed, species_label
+
+_WORDS: dict[str, Callable[[float], str]] = {
+    "estimate": rounded,
+    "change": signed,
+    "count": money,
+    "share": percentage,
+}
 
 
 @dataclass(frozen=True)
@@ -23,8 +31,7 @@ class KeyFigure:
     def number(self) -> str:
         if self.kind == "money":
             return money(self.value, self.unit)
-        words = {"estimate": rounded, "change": signed, "count": money, "share": percentage}
-        return words[self.kind](self.value)
+        return _WORDS[self.kind](self.value)
 
     def __str__(self) -> str:
         return self.number if self.kind == "money" else f"{self.number} {self.unit}".strip()
@@ -44,10 +51,10 @@ def key_figures(findings: Findings, scenario: str | None = None) -> list[KeyFigu
 
 def _of_plan(findings: Findings, plan: Mapping[str, Any]) -> Iterator[KeyFigure]:
     summary, unit = findings.summary, findings.state.unit
-    currency, spread = summary.get("currency") or "", summary.get("uncertainty", {})
+    spread = summary.get("uncertainty", {})
     yield KeyFigure("Measures", len(plan["measures"]), kind="count", leads=True)
     if summary["cost_unit"] == "money":
-        yield KeyFigure("Cost", plan["cost"], currency, "money", leads=True)
+        yield _cost(findings, plan_cost(summary))
     yield KeyFigure("Gain in the long run", plan["gain"], unit, "change", leads=True)
     for years, gain in (plan["gain_after_years"] or {}).items():
         if gain is not None:
@@ -69,11 +76,10 @@ def _of_plan(findings: Findings, plan: Mapping[str, Any]) -> Iterator[KeyFigure]
 def _of_scenario(findings: Findings, row: Mapping[str, Any]) -> Iterator[KeyFigure]:
     yield KeyFigure("Measures", row["measures"], kind="count", leads=True)
     if row["measures"] and row["cost"] is not None:
-        currency = findings.summary.get("currency") or ""
-        yield KeyFigure("Cost", row["cost"], currency, "money", leads=True)
+        yield _cost(findings, row)
     yield KeyFigure("Change in the long run", row["gain"], findings.state.unit, "change", True)
     for count in findings.state.words.counts:
-        if count != "fry" and count in row:
+        if count != "fry":
             yield KeyFigure("In this scenario", row[count], _yearly(count))
     if row.get("energy_mwh"):
         yield KeyFigure("Hydropower lost", row["energy_mwh"], "MWh a year")
@@ -89,6 +95,11 @@ def _of_today(findings: Findings, *, leads: bool) -> Iterator[KeyFigure]:
         if count != "fry":
             is_main = leads and count == findings.state.words.sea_counts[0]
             yield KeyFigure("Today", summary[count], _yearly(count), leads=is_main)
+
+
+def _cost(findings: Findings, work: Mapping[str, Any]) -> KeyFigure:
+    name = "Estimated cost" if work.get("cost_estimated") else "Cost"
+    return KeyFigure(name, work["cost"], findings.summary["currency"] or "", "money", leads=True)
 
 
 def _yearly(count: str) -> str:

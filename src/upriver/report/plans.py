@@ -1,5 +1,6 @@
 """Which set of measures the outputs are about."""
 
+from collections.abc import Mapping
 from itertools import groupby
 from typing import Any
 
@@ -35,6 +36,13 @@ def plan_table(findings: Findings) -> pd.DataFrame | None:
     if plan is None or not plan.together or plan.measures.empty:
         return None
     return pd.DataFrame(measure_rows(findings, plan))
+
+
+def plan_cost(summary: Mapping[str, Any]) -> dict[str, Any]:
+    """The portfolio's `cost`, and `cost_estimated` if any part of it is."""
+    plan = summary["portfolio"]
+    is_estimated = any(row.get("cost_estimated") for row in plan["order_of_work"])
+    return {"cost": plan["cost"], "cost_estimated": is_estimated}
 
 
 def gain_columns(findings: Findings) -> list[str]:

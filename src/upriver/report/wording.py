@@ -1,6 +1,7 @@
 """Sums, marks and measures, worded alike in every output."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,7 +12,7 @@ from upriver.planning import REMOVAL
 
 PLAN_COLOUR = "#6a2c91"
 PLAN_BAND = "#dcc6ec"
-_LONGEST_ID = 12
+LONGEST_ID = 12
 
 
 def money(amount: float | None, currency: str | None = None) -> str:
@@ -91,9 +92,7 @@ def place_label(measure: Mapping[Any, Any], *, noun: str = "Barrier") -> str:
     if isinstance(key, str):
         is_named = isinstance(name, str) and name not in ("", key)
         return (
-            str(name)
-            if is_named and len(key) > _LONGEST_ID
-            else barrier_label(key, name, noun=noun)
+            str(name) if is_named and len(key) > LONGEST_ID else barrier_label(key, name, noun=noun)
         )
     return f"{'Reach' if noun.istitle() else 'reach'} {measure['reach_id']}"
 
@@ -112,5 +111,5 @@ def shortened(text: str, most: int) -> str:
     >>> shortened("Mill\\nweir", 20), shortened("Upper mill weir", 8)
     ('Mill weir', 'Upper m…')
     """
-    line = " ".join(text.split())
+    line = " ".join(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text).split())
     return line if len(line) <= most else line[: most - 1].rstrip() + "…"

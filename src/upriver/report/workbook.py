@@ -119,7 +119,7 @@ class _Book:
                 self._cell(sheet, row, 1, line.value, num_format=line.number_format, bold=True)
                 self._text(sheet, row, 2, line.unit, indent=1)
                 continue
-            style = {"text_wrap": True, "valign": "top"} | _PROSE[line.style]
+            style: dict[str, Any] = {"text_wrap": True, "valign": "top"} | _PROSE[line.style]
             # No spreadsheet fits a row's height to merged cells.
             wrapped = math.ceil(len(line.text) * style["font_size"] / 11 / sum(_PROSE_WIDTHS))
             gap = 14 if line.style == "heading" else 5
@@ -135,7 +135,7 @@ class _Book:
         sheet.freeze_panes(1, 3)
         self._headings(sheet, columns, wraps=True)
         for place, column in enumerate(columns):
-            self._column(sheet, place, column)
+            self._column(sheet, place, column, align=_side(column), indent=1)
 
     def add_table(self, name: str, rows: pd.DataFrame) -> None:
         sheet = self._book.add_worksheet(name)
@@ -150,10 +150,10 @@ class _Book:
 
     def _headings(self, sheet: Any, columns: Sequence[Column], *, wraps: bool) -> None:
         style = {"bold": True, "font_color": "#ffffff", "bg_color": INK, "valign": "top"}
+        style |= {"text_wrap": True, "indent": 1} if wraps else {}
         for place, column in enumerate(columns):
-            side = "left" if column.number_format == "General" else "right"
             sheet.set_column(place, place, _width(column, wraps=wraps))
-            self._text(sheet, 0, place, column.heading, align=side, text_wrap=wraps, **style)
+            self._text(sheet, 0, place, column.heading, align=_side(column), **style)
         if columns:
             sheet.autofilter(0, 0, len(columns[0].values), len(columns) - 1)
 
@@ -164,8 +164,8 @@ class _Book:
         sheet.fit_to_pages(1, 0)
         return sheet
 
-    def _column(self, sheet: Any, place: int, column: Column) -> None:
-        style = {} if column.number_format == "General" else {"num_format": column.number_format}
+    def _column(self, sheet: Any, place: int, column: Column, **style: Any) -> None:
+        style |= {} if column.number_format == "General" else {"num_format": column.number_format}
         cells = column.values.reset_index(drop=True).dropna()
         number, number_format = sheet.write_number, self._format(**style)
         for row, value in zip((cells.index + 1).tolist(), cells.tolist(), strict=True):
@@ -186,7 +186,7 @@ class _Book:
             shown = "yyyy-mm-dd" + ("" if value == value.normalize() else " hh:mm:ss")
             sheet.write_datetime(row, column, value, self._format(num_format=shown))
         else:
-            self._text(sheet, row, column, str(value))
+            self._text(sheet, row, column, str(value), **style)
 
     def _text(self, sheet: Any, row: int, column: int, text: str, **style: Any) -> None:
         text = _NOT_IN_TEXT.sub("\ufffd", text)[:_TEXT_LENGTH]
@@ -206,6 +206,10 @@ class _Book:
         return self._formats[key]
 
 
+def _side(column: Column) -> str:
+    return "right" if pd.api.types.is_numeric_dtype(column.values) else "left"
+
+
 def _width(column: Column, *, wraps: bool) -> float:
     values = column.values.iloc[:200].tolist()
     longest = max((len(value) for value in values if isinstance(value, str)), default=0)
@@ -215,4 +219,4 @@ def _width(column: Column, *, wraps: bool) -> float:
     is_dated = any(isinstance(value, pd.Timestamp) for value in values)
     word = max(map(len, column.heading.split()), default=0)
     needs = (longest, len(f"{max(sizes, default=0):,.1f}"), 17 * is_dated)
-    return min(max(*needs, word + 2, len(column.heading) / 3 + 1) + 2, 42)
+    return min(max(*needs, word + 2, len(column.heading) / 3 + 1) + 3.5, 44)

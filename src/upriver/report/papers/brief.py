@@ -11,8 +11,8 @@ from upriver.report.findings import Findings
 from upriver.report.key_figures import KeyFigure, key_figures
 from upriver.report.papers.curve import budget_curve
 from upriver.report.papers.maps import PlanMaps
-from upriver.report.plans import measure_rows, packages, scenario_plans
-from upriver.report.wording import PLAN_COLOUR, cost_text, money, place_label, shortened, signed
+from upriver.report.plans import measure_rows, packages, plan_cost, scenario_plans
+from upriver.report.wording import PLAN_COLOUR, cost_text, place_label, shortened, signed
 
 _MOST_ROWS = 20
 _MOST_SCENARIOS = 8
@@ -56,7 +56,8 @@ def _large(figure: KeyFigure, findings: Findings) -> list[str]:
         return [figure.number, figure.unit]
     if figure.name == "Today":
         return [figure.number, f"{figure.unit} today"]
-    return [str(figure), figure.name.lower()]
+    is_one = figure.kind == "count" and figure.value == 1
+    return [str(figure), figure.name.lower().removesuffix("s" * is_one)]
 
 
 def _measures(findings: Findings, plan: DetailedPlan) -> dict[str, Any]:
@@ -79,9 +80,9 @@ def _measures(findings: Findings, plan: DetailedPlan) -> dict[str, Any]:
     columns.append(("", "bar", lambda row: max(row[gain], 0) / largest))
     notes = [f"Gains are in {unit}."]
     if any(row.get("chance_in_plan") is not None for row in rows):
-        columns.append(("Sure", "number", lambda row: percentage(row["chance_in_plan"])))
-        notes.append("'Sure' is how often a measure stays in the best plan when the inputs vary.")
-    if not has_shares:
+        columns.append(("In best plan", "number", lambda row: percentage(row["chance_in_plan"])))
+        notes.append("'In best plan' is how often a measure is chosen as the inputs vary.")
+    if not has_shares and len(rows) > 1:
         notes.append("They do not add up, since fish must pass every barrier on their way.")
     if together := packages(every):
         listed = "; ".join(together[:6]) + ("; and more" if together[6:] else "")
@@ -98,7 +99,7 @@ def _measures(findings: Findings, plan: DetailedPlan) -> dict[str, Any]:
     }
     if is_portfolio:
         whole = summary["portfolio"]
-        total = ["", "The whole plan", "", *([money(whole["cost"])] if has_costs else [])]
+        total = ["", "The whole plan", "", *([cost_text(plan_cost(summary))] if has_costs else [])]
         total.append(signed(whole["gain"]))
         table["total"] = total + [""] * (len(columns) - len(total))
     return table

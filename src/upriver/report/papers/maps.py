@@ -15,7 +15,7 @@ from upriver.report.drawing import LINE_WIDTHS
 from upriver.report.free_space import FreeSpace
 from upriver.report.papers.picture import Picture, text_size
 from upriver.report.window import MappedRiver, Window
-from upriver.report.wording import PLAN_COLOUR, marks_of, round_length, shortened
+from upriver.report.wording import LONGEST_ID, PLAN_COLOUR, marks_of, round_length, shortened
 
 _WATER = {
     Access.OUT_OF_REACH: ("Out of reach", "#c4b5a5"),
@@ -104,10 +104,10 @@ class PlanMaps:
         self._mouths(picture, window, space)
         space.take(window.points(self._drawing.barriers[others]), (4, 4))
         for barrier in others[:_MOST_NAMES] if row is not None else ():
-            name = shortened(self._river.catchment.barriers["id"].iloc[barrier], 16)
+            name = self._river.catchment.barriers["id"].iloc[barrier]
             point = window.points(self._drawing.barriers[barrier])
-            if (at := space.beside(point, text_size(name, 6.5), [4])) is not None:
-                picture.text(name, at, 6.5)
+            if len(name) <= LONGEST_ID:
+                _label(picture, space, name, point, INK, "")
         self._river_names(picture, space, reaches, lines)
         return picture.data() | {"legend": legend + barrier_legend}
 
@@ -132,7 +132,7 @@ class PlanMaps:
         lines, sizes = window.shapes(river.shapes(reaches)), river.sizes[reaches]
         thinning = 0.55 * float(np.clip((600 / max(len(lines), 1)) ** 0.3, 0.5, 1.15))
         picture.lines(lines[network.lake[reaches]], LAKE, 11 * thinning)
-        legend = []
+        legend: list[dict[str, str]] = []
         for kind in np.unique(kinds):
             label, colour = _WATER[Access(kind)]
             if kind <= Access.UNCHANGED and self._plan.together:
@@ -192,8 +192,7 @@ class PlanMaps:
         points = points[window.holds(points)]
         picture.dots(points, 1.6, "#ffffff", _NAME_COLOUR)
         for point in points[:1]:
-            if (at := space.beside(point, text_size("Outlet", 7), [3, 7])) is not None:
-                picture.text("Outlet", at, 7, _NAME_COLOUR, "name")
+            _label(picture, space, "Outlet", point, _NAME_COLOUR, "name")
 
     @cached_property
     def _names(self) -> np.ndarray:
@@ -215,6 +214,17 @@ class PlanMaps:
                 _along(
                     picture, space, rivers, shortened(name, 26), max(courses, key=shapely.length)
                 )
+
+
+def _label(
+    picture: Picture, space: FreeSpace, text: str, point: Floats, colour: str, kind: str
+) -> None:
+    """Beside a point if there is room, on a patch of bare land."""
+    width, height = text_size(text, 6.5)
+    if (at := space.beside(point, (width, height), [4, 7])) is not None:
+        half = np.array([(width - height) / 2, 0])
+        picture.line([at - half, at + half], LAND, height)
+        picture.text(text, at, 6.5, colour, kind)
 
 
 def _along(

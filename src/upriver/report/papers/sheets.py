@@ -29,7 +29,9 @@ from upriver.report.wording import (
 _MOST_BELOW = 6
 _MOST_COLUMNS = 24
 _WAYS = ("Spawners up", "Smolts down", "Kelts down")
-_SHOWN_ABOVE = re.compile(r"name|type|river|x|y|cost(_m..)?|pass_(up|smolt|kelt).*", re.IGNORECASE)
+_SHOWN_ABOVE = re.compile(
+    r"id|name|type|river|x|y|cost(_m..)?|pass_(up|smolt|kelt).*", re.IGNORECASE
+)
 _ORIGINS = {"table": "your table", "correction": "your correction"}
 
 Row = Mapping[str, Any]
@@ -175,7 +177,7 @@ class _Sheets:
     def _origin(self, barrier: Row, column: str) -> str:
         origin = barrier.get(f"{column}_from")
         origin = origin if isinstance(origin, str) else "as given"
-        origin = shortened(_ORIGINS.get(origin, origin), 90)
+        origin = shortened(_ORIGINS.get(origin, origin).removesuffix(": 1"), 90)
         varies = barrier[f"{column}_min"] < barrier[f"{column}_max"]
         return f"{origin}; fitted to counts" if self.plan.modelled.posterior and varies else origin
 

@@ -22,7 +22,7 @@ from upriver.report.window import MappedRiver
 from upriver.report.wording import PLAN_COLOUR, shortened
 
 _COLOURS = {"ink": INK, "grey": GREY, "light": LIGHT, "land": LAND, "plan": PLAN_COLOUR}
-_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_UNPRINTABLE = re.compile(r"[\ud800-\udfff\ufffe\uffff]")
 
 
 def write_papers(findings: Findings, drawing: Drawing, folder: Path) -> None:

@@ -24,6 +24,8 @@
 #show heading.where(level: 2): it => block(
   above: 15pt, below: 7pt, text(size: 12pt, fill: colour.plan, it.body),
 )
+// A word that is too long for its column may break.
+#show regex("[^\\s-]{29,}"): it => it.text.clusters().chunks(7).map(part => box(part.join())).join()
 
 #let kicker(words) = block(
   below: 9pt, text(font: sans, size: 8pt, fill: colour.plan, weight: "bold", words),
