@@ -2,10 +2,23 @@
 
 import geopandas as gpd
 import pytest
-from drawn_rivers import ISLAND, asked, at, below, build, closed, layer, listed, open_m, outlet_ids
+from drawn_rivers import (
+    ISLAND,
+    asked,
+    at,
+    below,
+    build,
+    closed,
+    layer,
+    listed,
+    open_m,
+    outlet_ids,
+    warned,
+)
 
 import upriver
 from upriver.common.dotted_keys import parse_setting
+from upriver.common.errors import SettingsError
 
 STEM = {f"m{k}": [(0, 2000 * (k + 1)), (0, 2000 * k)] for k in range(5)}
 RIVER = STEM | {f"t{k}": [(1200 * (-1) ** k, 2000 * k + 1600), (0, 2000 * k)] for k in range(1, 5)}
@@ -60,6 +73,21 @@ def test_a_reversed_arm_of_a_braid_is_turned_in_an_untidy_drawing():
     }
     catchment = build(backwards(lines, "cross", "m3", "t1", "t4", "m0"), outlets=at(0, 0))
     assert catchment.reaches.geom_equals_exact(layer(lines), 0).all()
+
+
+def test_a_setting_turns_one_line_unless_that_strands_its_water():
+    lines = RIVER | {
+        "side": [(0, 6000), (600, 5000)],
+        "cross": [(600, 5000), (0, 4000)],
+        "back": [(600, 5000), (2500, 3000), (0, 2000)],
+    }
+    turned = build(lines, network={"flows_to": {"cross": "start"}})
+    assert listed(turned, "reversed")["feature_id"].tolist() == ["cross"]
+    assert "flows_to" not in warned(turned)
+    stranded = build(RIVER, outlets=at(0, 0), network={"flows_to": {"m2": "start"}})
+    assert "against network.flows_to (1)" in warned(stranded)
+    with pytest.raises(SettingsError, match="no line 'm9'"):
+        build(RIVER, network={"flows_to": {"m9": "end"}})
 
 
 def test_the_land_between_linked_basins_lies_inside_neither():

@@ -17,6 +17,9 @@ class FlowSettings(Options):
     drawn: Literal["downstream", "upstream"] | None = None
     """The way that the layer's lines are drawn. Only ids, heights, sizes and mouths that you name
     overrule it. Left out, each river is read by itself."""
+    flows_to: dict[str, Literal["start", "end"]] = {}
+    """A line's id = the end that its water runs to, as the line is drawn. It overrules all other
+    evidence, and may so move the mouth."""
     ends: dict[str, Literal["mouth", "main_mouth", "inland"]] = {}
     """A line's end = what it is: a "mouth" at the sea, the "main_mouth" that its river flows to,
     or "inland". An end is its line's id with -start or -end, as the line is drawn: 1204-end."""

@@ -12,7 +12,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from upriver.common.arrays import Bools, Ints
+from upriver.common.arrays import Bools, Floats, Ints
 from upriver.common.errors import SettingsError
 from upriver.common.grouping import marked
 from upriver.network.flow.sea import Sea
@@ -26,7 +26,7 @@ Value = TypeVar("Value")
 
 @dataclass(frozen=True)
 class Ends:
-    """The dictionaries are the settings of the same names, keyed by `Lines.end_number`."""
+    """The settings of the same names. Those about ends are keyed by `Lines.end_number`."""
 
     numbered: Lines
     """The lines as they were when their ends were numbered."""
@@ -35,13 +35,19 @@ class Ends:
     joins: Mapping[int, str]
     links: Mapping[int, bool]
     drawn: str | None
+    flows_to: Mapping[str, str]
+    """By line id."""
 
     @classmethod
     def of(cls, lines: Lines, sea: Sea, settings: FlowSettings) -> tuple[Lines, "Ends"]:
         """The lines with their ends numbered, and the settings matched to those."""
         lines = replace(lines, end_number=np.arange(2 * len(lines)).reshape(-1, 2))
         keyed = (_keyed(lines, key, getattr(settings, key)) for key in ("ends", "joins", "links"))
-        found = cls(lines, sea, *keyed, drawn=settings.drawn)
+        found = cls(lines, sea, *keyed, drawn=settings.drawn, flows_to=settings.flows_to)
+        if unknown := [name for name in settings.flows_to if not is_known(lines, name)]:
+            raise SettingsError(
+                f"network.flows_to: {lines.layer.label} has no line '{unknown[0]}'. Correct the id."
+            )
         if both := sorted(found.ends.keys() & found.joins.keys()):
             raise SettingsError(
                 f"{found.names(np.array(both))[0]} is in both network.ends and network.joins. An "
@@ -56,6 +62,13 @@ class Ends:
     def answered(self, lines: Lines) -> Bools:
         """The nodes of which a setting says where they lead."""
         return _nodes(lines, [*self.ends, *self.joins])
+
+    def told_flow(self, lines: Lines) -> Floats:
+        """1 for a line that `network.flows_to` has flow as it is drawn, -1 against that, else 0."""
+        way = np.zeros(len(lines))
+        for name, line in lines_by_id(lines, list(self.flows_to)).items():
+            way[line] = 1 if self.flows_to[name] == "end" else -1
+        return way
 
     def on_shore(self, lines: Lines) -> Bools:
         """The nodes that touch a sea line or the coast."""

@@ -10,11 +10,12 @@ from upriver.common.arrays import Bools, Floats, Ints
 from upriver.common.grouping import greatest_by
 from upriver.layers import Raster
 from upriver.network.flow.drawing import Drawing, count_faults, drawing_weight, read_drawing
+from upriver.network.flow.ends import Ends
 from upriver.network.flow.sizes import by_area, by_order
 from upriver.network.lines import Lines
 
 IDS, DRAWN = "next-line or node ids", "the way the lines are drawn"
-_AREA, _ORDER = "drainage area", "stream order"
+_AREA, _ORDER, _TOLD = "drainage area", "stream order", "network.flows_to"
 CERTAIN, FIRM, WEAK = 100.0, 3.0, 1.0
 """The weights of ids, of a height or size, and of the least vote that is worth a mention."""
 
@@ -67,13 +68,8 @@ def end_heights(lines: Lines, dem: Raster | None) -> dict[str, Floats]:
     return heights
 
 
-def weigh(
-    lines: Lines, heights: dict[str, Floats], outlets: Ints, shore: Bools, told: str | None
-) -> Evidence:
-    """Gather the votes on each line. The drawing weighs more, the fewer faults it has.
-
-    `told` is the setting `network.drawn`.
-    """
+def weigh(lines: Lines, heights: dict[str, Floats], outlets: Ints, ends: Ends) -> Evidence:
+    """Gather the votes on each line. The drawing weighs more, the fewer faults it has."""
     votes = {IDS: CERTAIN * _by_ids(lines)}
     elevation_m = np.full((len(lines), 2), np.nan)
     for source, ends_m in heights.items():
@@ -91,12 +87,16 @@ def weigh(
     numbered = numbered and bool((votes[IDS] >= 0).all())
     telling = {kind: values for kind, values in votes.items() if not (numbered and kind == IDS)}
     shown = _shown_drawing(lines, telling)
-    drawing = read_drawing(lines, shown, outlets, shore, told, numbered=numbered)
+    drawing = read_drawing(
+        lines, shown, outlets, ends.on_shore(lines), ends.drawn, numbered=numbered
+    )
     forward = drawing.downstream[lines.line_piece]
     if numbered:
         votes[IDS] = votes[IDS] * forward
     weight = drawing_weight(lines, count_faults(lines, forward))[lines.line_piece]
     votes[DRAWN] = np.where(lines.is_ring, 0.0, np.where(forward, weight, -weight))
+    if ends.flows_to:
+        votes[_TOLD] = 10 * CERTAIN * ends.told_flow(lines)
     at_nodes_m = np.full(lines.node_count, np.nan)
     if heights:
         at_nodes_m = greatest_by(lines.nodes.ravel(), elevation_m.ravel(), lines.node_count)

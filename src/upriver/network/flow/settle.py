@@ -73,6 +73,12 @@ def settle_flow(
 
     directed = lines.turned(~mouths.forward) if not mouths.forward.all() else lines
     record_turns(directed, reading.evidence, mouths, ledger)
+    ledger.tell(
+        "Lines flow against network.flows_to ({count}), since their water would be stranded or run "
+        "in a circle: {ids}. If one leads to a mouth, name that under [network.ends].",
+        lines.ids(ends.told_flow(lines) * np.where(mouths.forward, 1, -1) < 0),
+        warning=True,
+    )
     shut = links.line[~links.is_open]
     reason = "it leads from one basin into another, and fish are taken not to get through"
     ledger.add("not joined", lines.layer.label, lines.ids(shut), reason, directed.ends[shut, 0])
@@ -81,8 +87,7 @@ def settle_flow(
 
 def _weigh(lines: Lines, ends: Ends, given: Ints, dem: Raster | None) -> Evidence:
     told = np.flatnonzero(ends.said(lines, MAIN_MOUTH))
-    outlets = np.union1d(given, told)
-    return weigh(lines, end_heights(lines, dem), outlets, ends.on_shore(lines), ends.drawn)
+    return weigh(lines, end_heights(lines, dem), np.union1d(given, told), ends)
 
 
 def _close_gaps(
