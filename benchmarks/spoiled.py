@@ -35,7 +35,7 @@ REAL = (
     "bd-topo/network2.shp",
 )
 TOLERANCE = 0.01
-_FIRST_SEED = 4000
+_FIRST_SEED = 5000
 """The rules were worked out on lower seeds."""
 _ORIGIN = np.array([500_000.0, 6_700_000.0])
 

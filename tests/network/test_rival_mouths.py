@@ -90,6 +90,13 @@ def test_a_setting_turns_one_line_unless_that_strands_its_water():
         build(RIVER, network={"flows_to": {"m9": "end"}})
 
 
+def test_a_link_that_leaves_at_a_sharp_angle_does_not_turn_the_basin_that_it_enters():
+    lines = PAIR | {"link": [(9000, 2000), (6000, 5500), (3000, 5000), (0, 6000)]}
+    catchment = build(lines)
+    assert outlet_ids(catchment) == ["m0", "m0B"]
+    assert listed(catchment, "reversed").empty
+
+
 def test_the_land_between_linked_basins_lies_inside_neither():
     lines = PAIR | {"ditch": [(0, 6000), (9000, 6000)], "between": [(4500, 4500), (4500, 2500)]}
     assert outlet_ids(build(lines)) == ["between", "m0", "m0B"]

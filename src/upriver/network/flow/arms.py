@@ -26,6 +26,7 @@ _INLAND_LIKING, _AT_SEA_LIKING, _KNOWN_LIKING = -3.0, 6.0, 1000.0
 _AMID = 3 * DEEP
 """This much further in than the edge, an end is amid its river, and has not just curled round."""
 _ANGLES_AGAINST = -2.0
+_BRANCHED = 4  # sources
 _MOST_NESTED = 8
 
 
@@ -106,6 +107,8 @@ def sort_arms(
     large = is_large(own_m, piece_m)
     is_basin = large & (on_edge | firm | (angles >= 0)) | on_edge & (own_m >= _SMALL_BASIN_M)
     is_basin &= has_source & (firm | (angles > _ANGLES_AGAINST))
+    # A whole branched river that is drawn to one end outweighs the angles along its stem.
+    is_basin |= large & (ways.sources[ends] >= _BRANCHED) & (count > 2)
     is_basin |= from_divide & firm
     is_basin |= _ends_own_river(ways, ends, own_m)
     # A river that a link taps just above its mouth has little of its own, but runs straight on.

@@ -106,13 +106,32 @@ def find_sinks(lines: Lines, evidence: Evidence, known: Bools, shore: Bools) -> 
     # Of two arms of one fork, the angles favour either by chance. The arms' own rules choose.
     close &= ~lines.is_artificial[last]
     sure |= close & beside_another & (np.abs(evidence.total)[last] >= CLEAR_LEAD)
-    lead[sure & is_sink] = np.inf
+    lead[(sure & is_sink) | _plainly_drawn_mouths(lines, evidence)] = np.inf
     is_arm = beside_another & (np.minimum(own, np.abs(evidence.total)[last]) >= CLEAR_LEAD)
     believed |= is_sink & ((lead >= 0) | is_arm)
     ends = ends[is_free[ends] & (lead[ends] > -2 * CLEAR_LEAD) & (own[ends] > two_lines[ends] / 2)]
     ends = ends[run[ends] != ends]  # One reversed line shows no basin.
     possible = np.concatenate([ends, tapped, _sources_at_ditches(lines, evidence)])
     return Sinks(np.flatnonzero(believed), score, lead, np.unique(possible))
+
+
+def _plainly_drawn_mouths(lines: Lines, evidence: Evidence) -> Bools:
+    """Free ends below a confluence, in a piece whose drawing strands no water and has nothing
+    against it.
+
+    No one reversed line makes such an end, so a sharp fork elsewhere is no reason to doubt it.
+    """
+    forward = evidence.forward
+    upper, lower = lines.oriented(forward)
+    strands = (lines.count_at(upper) == 0) & (lines.degree > 1)
+    end = lower[channels(lines, forward)]
+    is_last = lines.degree[end] == 1
+    confluence = (lines.count_at(lower) > 1) & (lines.count_at(upper[~is_last]) == 0)
+    sound = ~marked(lines.piece[strands], lines.node_count)[lines.line_piece]
+    disputed = np.abs(evidence.total) < np.abs(evidence.votes[DRAWN]) - WEAK
+    disputed |= forward != evidence.drawing.downstream[lines.line_piece]
+    sound &= (lines.sum_by_piece(disputed) == 0)[lines.line_piece]
+    return marked(end[is_last & confluence[upper] & sound], lines.node_count)
 
 
 def _sources_at_ditches(lines: Lines, evidence: Evidence) -> Ints:
