@@ -116,8 +116,8 @@ def find_sinks(lines: Lines, evidence: Evidence, known: Bools, shore: Bools) -> 
 
 
 def _plainly_drawn_mouths(lines: Lines, evidence: Evidence) -> Bools:
-    """Free ends below a confluence, in a piece whose drawing strands no water and has nothing
-    against it.
+    """Free ends that a confluence points to, in a piece whose drawing strands no water and has
+    nothing against it.
 
     No one reversed line makes such an end, so a sharp fork elsewhere is no reason to doubt it.
     """
@@ -131,7 +131,8 @@ def _plainly_drawn_mouths(lines: Lines, evidence: Evidence) -> Bools:
     disputed = np.abs(evidence.total) < np.abs(evidence.votes[DRAWN]) - WEAK
     disputed |= forward != evidence.drawing.downstream[lines.line_piece]
     sound &= (lines.sum_by_piece(disputed) == 0)[lines.line_piece]
-    return marked(end[is_last & confluence[upper] & sound], lines.node_count)
+    runs_on = shape_votes(lines) * np.where(forward, 1, -1) > WEAK
+    return marked(end[is_last & confluence[upper] & runs_on & sound], lines.node_count)
 
 
 def _sources_at_ditches(lines: Lines, evidence: Evidence) -> Ints:
