@@ -102,7 +102,8 @@ class Markers {
     if (worked.length <= most) worked.forEach((symbol) => name(symbol, { colour: "#00573a" }));
     places.nameLakes(context, view, room);
     places.nameRivers(context, view, room, written, 2, Infinity);
-    if (inSight.length <= most) inSight.filter((one) => !worked.includes(one)).forEach((symbol) => name(symbol, { style: "12px" }));
+    const others = inSight.filter(({ row }) => !state.isWorked(row) && (state.data.barriers.name[row] || inSight.length <= most / 3));
+    if (inSight.length <= most) others.forEach((symbol) => name(symbol, { style: "12px" }));
   }
 
   /**
