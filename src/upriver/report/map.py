@@ -19,8 +19,8 @@ from upriver.report.settings import ReportSettings
 from upriver.report.templates import assets, fill
 from upriver.report.viewer import embeddable, page_data
 
-_STYLES = ("page.css", "answer.css", "panel.css", "map.css", "print.css")
-_SCRIPTS = (
+STYLES = ("page.css", "answer.css", "panel.css", "map.css", "print.css")
+SCRIPTS = (
     *("text.js", "routes.js", "homing.js", "state.js", "memory.js", "terms.js"),
     *("sheet.js", "symbols.js", "labels.js", "rivers.js", "places.js", "markers.js", "map.js"),
     *("legend.js", "layers.js", "base_maps.js", "card.js", "totals.js", "budget.js", "plan.js"),
@@ -56,7 +56,9 @@ def make_map(
     river_map.default_js, river_map.default_css = [], []
     vars(river_map)["glyphicons_css"] = ""
     vars(river_map.get_root())["height"] = _NOTEBOOK_HEIGHT
-    head = fill("head.html", title=findings.title, style=assets("styles", *_STYLES), **_leaflet())
+    head = fill(
+        "head.html", title=findings.title, style=assets("styles", *STYLES), **leaflet_assets()
+    )
     body = fill(
         "viewer.html",
         title=findings.title,
@@ -67,7 +69,7 @@ def make_map(
     )
     data = embeddable(page_data(findings, scene, settings))
     body += f'{report}<script type="application/json" id="upriver-data">{data}</script>'
-    script = f'(() => {{"use strict";\n{assets("scripts", *_SCRIPTS)}'
+    script = f'(() => {{"use strict";\n{assets("scripts", *SCRIPTS)}'
     script += f"start({river_map.get_name()});\n}})();"
     _Viewer({"header": head, "html": body, "script": script}).add_to(river_map)
     return river_map
@@ -96,7 +98,7 @@ class _Viewer(MacroElement):
             getattr(self.get_root(), part).add_child(_Verbatim(text), name="upriver")
 
 
-def _leaflet() -> dict[str, str]:
+def leaflet_assets() -> dict[str, str]:
     folder = Path(import_module("xstatic.pkg.leaflet").BASE_DIR)
 
     def inline(image: re.Match[str]) -> str:
