@@ -13,6 +13,7 @@ import openpyxl
 import pandas as pd
 import pyogrio
 import pytest
+import small_study
 from matplotlib.figure import Figure
 from PIL import Image
 from report_cases import NAMES, forked_river, study, written
@@ -286,6 +287,15 @@ def test_a_table_of_reaches_with_no_barriers_gives_every_file(tmp_path):
     assert (tmp_path / "overview.pdf").read_bytes().startswith(b"%PDF")
     assert pd.read_csv(tmp_path / "barriers.csv").empty
     assert '"schematic":true' in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_plan_on_a_table_of_reaches_has_papers_but_no_layer(tmp_path):
+    findings, settings = study(small_study.reaches(), small_study.barriers(), plan__budget=60)
+    quick = settings.model_copy(update={"html": False, "figure": False})
+    written(tmp_path, findings, quick, extras=True)
+    assert "plan" not in dict(pyogrio.list_layers(tmp_path / "results.gpkg"))
+    assert "Plan" in openpyxl.load_workbook(tmp_path / "results.xlsx").sheetnames
+    assert (tmp_path / "barrier_sheets.pdf").exists()
 
 
 def test_chapters_without_a_map(tmp_path):

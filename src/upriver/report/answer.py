@@ -242,7 +242,7 @@ def _outlook(summary: Mapping[str, Any], gain: float) -> str:
     elif years := recovery.get("projected_years") or recovery.get("closed_form_years"):
         sentences.append(f"Most of it comes within about {counted(max(round(years), 1), 'year')}.")
     else:
-        sentences.append("It takes some generations of fish to come in full.")
+        sentences.append("It takes years to come in full.")
     return " ".join(sentences)
 
 
@@ -290,7 +290,8 @@ def _caveats(plan: Mapping[str, Any]) -> list[str]:
     if lost or most is not None:
         limit = "" if most is None else f", within the limit of {most:,.12g}"
         caveats.append(f"It gives up {rounded(lost)} MWh of hydropower a year{limit}.")
-    caveats += filter(None, [plan.get("time_caveat")])
+    if any(gain is not None for gain in (plan["gain_after_years"] or {}).values()):
+        caveats += filter(None, [plan["time_caveat"]])
     return [" ".join(caveats)] if caveats else []
 
 

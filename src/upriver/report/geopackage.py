@@ -42,7 +42,7 @@ def write_geopackage(findings: Findings, path: Path) -> list[str]:
     }
     if findings.sites is not None:
         layers["sites"] = (findings.sites, pd.DataFrame())
-    if (plan := plan_table(findings)) is not None and "x" in plan:
+    if (plan := plan_table(findings)) is not None and "geometry" in findings.reaches:
         places = gpd.points_from_xy(plan["x"], plan["y"], crs=findings.reaches.crs)
         filled = plan.filter(_PLAN_COLUMNS).astype({"barrier_id": "string", "reach_id": "string"})
         if "chance_in_plan" in filled:

@@ -56,9 +56,10 @@ def _of_plan(findings: Findings, plan: Mapping[str, Any]) -> Iterator[KeyFigure]
     if summary["cost_unit"] == "money":
         yield _cost(findings, plan_cost(summary))
     yield KeyFigure("Gain in the long run", plan["gain"], unit, "change", leads=True)
+    without_eel = unit.replace(" and silver eel", "")  # they have no yearly cycle
     for years, gain in (plan["gain_after_years"] or {}).items():
         if gain is not None:
-            yield KeyFigure(f"Gain after {years} years", gain, unit, "change")
+            yield KeyFigure(f"Gain after {years} years", gain, without_eel, "change")
     species = plan["species"]
     for name, gains in species.items():
         for count in ("smolts", "silver_eel", "females"):
