@@ -229,7 +229,8 @@ def test_with_straying_the_page_says_so_and_the_slider_is_the_studys_own(read, t
     everything = [f"{barrier}: removal" for barrier in findings.barriers["id"][:4]]
     assert reader.value("smolts") == exactly(solved(findings, everything)["smolts"])
     assert "simpler model" in reader.page.inner_text("#proof")
-    assert "proven best" not in reader.page.inner_text(".first-screen").lower()
+    said = reader.page.inner_text(".first-screen").lower()
+    assert said.count("proven best") == said.count("not proven best")
     assert "≈" not in reader.page.inner_text("#total-smolts")
 
     reader.page.locator("#plan-rows .drop").first.click()
