@@ -84,7 +84,7 @@ def open_questions(
     table = pd.DataFrame(map(asdict, asked), columns=list(_COLUMNS)).assign(
         stake=np.where(solved, stake, bound),
         changes_plan=changes_plan,
-        stake_from=np.where(solved, "solved", np.where(np.isnan(bound), None, "bound")),
+        stake_from=pd.Series(np.where(solved, "solved", "bound")).where(solved | ~np.isnan(bound)),
     )
     table = _by_stake(table.astype(_COLUMNS))
     return OpenQuestions(

@@ -42,8 +42,10 @@ class Ends:
     def of(cls, lines: Lines, sea: Sea, settings: FlowSettings) -> tuple[Lines, "Ends"]:
         """The lines with their ends numbered, and the settings matched to those."""
         lines = replace(lines, end_number=np.arange(2 * len(lines)).reshape(-1, 2))
-        keyed = (_keyed(lines, key, getattr(settings, key)) for key in ("ends", "joins", "links"))
-        found = cls(lines, sea, *keyed, drawn=settings.drawn, flows_to=settings.flows_to)
+        ends, joins, links = (
+            _keyed(lines, key, getattr(settings, key)) for key in ("ends", "joins", "links")
+        )
+        found = cls(lines, sea, ends, joins, links, settings.drawn, settings.flows_to)
         if unknown := [name for name in settings.flows_to if not is_known(lines, name)]:
             raise SettingsError(
                 f"network.flows_to: {lines.layer.label} has no line '{unknown[0]}'. Correct the id."
