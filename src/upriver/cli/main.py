@@ -1,5 +1,7 @@
 """The `upriver` command."""
 
+import atexit
+import gc
 import importlib
 from collections.abc import Sequence
 
@@ -41,8 +43,17 @@ def upriver(context: click.Context) -> None:
         say(context.get_help())
 
 
+def _collect_less_garbage() -> None:
+    """The libraries make a million lasting objects. Searching those again and again for cycles,
+    and once more on leaving, takes a fifth of an ordinary run."""
+    gc.set_threshold(100_000, 20, 20)
+    atexit.register(gc.freeze)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status."""
+    if arguments is None:
+        _collect_less_garbage()
     try:
         with showing_progress():
             # Click would otherwise expand * and ? in --set values on Windows.

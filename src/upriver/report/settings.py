@@ -76,8 +76,9 @@ class ReportSettings(Options):
     figure: Literal["auto", "png", "pdf", False] = "auto"
     """The format of the overview figure, or false for none. "auto" is PNG, up to 50,000
     reaches."""
-    papers: bool = True
-    """Write brief.pdf and barrier_sheets.pdf."""
+    papers: bool | Literal["auto"] = "auto"
+    """Write brief.pdf and barrier_sheets.pdf. Above 50,000 reaches, "auto" does so only where the
+    page or the figure needs a map too."""
     base_maps: list[BaseMapSettings] = []
     """Your own base maps, offered in the page beside the public ones."""
     base_map: str | None = None

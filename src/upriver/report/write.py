@@ -50,7 +50,7 @@ def write_findings(findings: Findings, folder: Path, settings: ReportSettings) -
         if scene and figure:
             draw = partial(draw_overview, findings=findings, scene=scene)
             (folder / f"overview.{figure}").write_bytes(render(draw, kind=str(figure), dpi=200))
-    if settings.papers and findings.stocks:
+    if findings.stocks and _has_papers(findings, settings, is_drawn=scene is not None):
         from upriver.report.papers import write_papers
 
         with stage("Setting the brief and the barrier sheets"):
@@ -107,6 +107,15 @@ def _extras(findings: Findings, settings: ReportSettings) -> tuple[str | bool, s
             text = f"The {name} is left out above {_AUTO_REACHES:,} reaches."
             findings.notes.info("Output", f"{text} Set report.{cure} to have it.")
     return figure != "auto" and figure, workbook != "auto" and workbook
+
+
+def _has_papers(findings: Findings, settings: ReportSettings, *, is_drawn: bool) -> bool:
+    """Most of their time goes into generalising a very large map."""
+    if settings.papers != "auto" or is_drawn or len(findings.reaches) <= _AUTO_REACHES:
+        return bool(settings.papers)
+    text = f"With no page, the brief and the sheets are left out above {_AUTO_REACHES:,} reaches."
+    findings.notes.info("Output", f"{text} Set report.papers = true to have them.")
+    return False
 
 
 def _generalisation(drawing: Drawing) -> str:
