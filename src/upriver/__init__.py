@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from upriver._version import __version__
+from upriver.common.caches import choose_caches
 from upriver.common.errors import InputError, OutputError, SettingsError, UpriverError
 
 if TYPE_CHECKING:
@@ -30,6 +31,8 @@ __all__ = [
     "survey",
     "write_demo",
 ]
+
+choose_caches()
 
 # Imported on first use, so that `upriver --help` does not wait for GDAL.
 _HOMES = {

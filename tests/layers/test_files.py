@@ -1,9 +1,9 @@
 import json
 import shutil
 import struct
-import sys
 import zipfile
 from dataclasses import replace
+from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
@@ -33,7 +33,7 @@ NAMES = ["Sävarån", "Tverrøyelva", "Åby"]
 
 
 @pytest.mark.parametrize("name", ["r.shp", "r.gpkg", "r.geojson", "r.gdb", "r.fgb"])
-@pytest.mark.parametrize("folder", ["plain", "Älv #1 (ny); 50%"])
+@pytest.mark.parametrize("folder", ["plain", "Älv #1 (ny)!; 50%"])
 def test_formats(tmp_path, name, folder):
     clean = lines(id=["a", "b", "c"], name=NAMES, width_m=[1.5, None, 3])
     (tmp_path / "made").mkdir()
@@ -45,11 +45,27 @@ def test_formats(tmp_path, name, folder):
     assert table.length.tolist() == [1000] * 3
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="a path with a drive letter is left alone")
-def test_a_path_that_would_be_taken_for_an_archive(tmp_path):
-    path = write(lines(), tmp_path / "r.gpkg").rename(tmp_path / "new!.gpkg")
-    with pytest.raises(InputError, match="Rename it"):
-        rivers_of(path)
+@pytest.mark.parametrize("links", [True, False])
+@pytest.mark.parametrize("name", ["new!.shp", "a;b.gpkg", "a.zip!b.gdb"])
+def test_a_name_that_would_be_taken_for_a_url(tmp_path, monkeypatch, name, links):
+    def refused(*_, **__):
+        raise OSError
+
+    if not links:
+        monkeypatch.setattr(Path, "symlink_to", refused)
+    plain = tmp_path / f"r{Path(name).suffix}"
+    write(lines(name=NAMES), plain, driver="OpenFileGDB" if plain.suffix == ".gdb" else None)
+    for part in list(tmp_path.iterdir()):
+        part.rename(part.with_stem(Path(name).stem))
+    assert rivers_of(tmp_path / name).table["name"].tolist() == NAMES
+
+
+def test_a_zip_with_odd_folders_around_and_inside_it(tmp_path):
+    (tmp_path / "in" / "data").mkdir(parents=True)
+    write(lines(name=NAMES), tmp_path / "in/data/elv.shp")
+    (tmp_path / "in/data").rename(tmp_path / "in/new!; 2")
+    archive = shutil.make_archive(tmp_path / "Laks!; ny" / "elv!", "zip", tmp_path / "in")
+    assert rivers_of(Path(archive)).table["name"].tolist() == NAMES
 
 
 def test_a_zip_with_folders_and_two_shapefiles(tmp_path):

@@ -12,7 +12,7 @@ from upriver.common.errors import UpriverError
 from upriver.network.edges import Edges
 from upriver.network.passage import Passage
 from upriver.network.river import River
-from upriver.population import straying
+from upriver.population import straying, straying_gains
 from upriver.population.presets import preset
 from upriver.population.stock import Stock
 from upriver.population.straying_gains import changes
@@ -152,6 +152,55 @@ def test_each_gain_equals_a_full_solve(seed, make_river):
         then = solve(stock, river, changed)
         assert smolts[k] == pytest.approx(then.smolts.sum() - today.smolts.sum(), abs=1e-6)
         assert females[k] == pytest.approx(then.females.sum() - today.females.sum(), abs=1e-6)
+
+
+@given(seeds, st.sampled_from([random_river, braided_river]))
+def test_a_gain_with_new_habitat_equals_a_full_solve(seed, make_river):
+    rng = np.random.default_rng(seed)
+    river, barriers = make_river(rng, 25, 10)
+    stock = random_stock(rng, 25)
+    candidates, after = rng.integers(-1, 10, 4), random_passability(rng, 4)
+    reach, added = rng.integers(-1, 25, 4), rng.uniform(0, 20_000, 4)
+    smolts, _ = changes(stock, river, barriers, candidates, after, (reach, added))
+    today = solve(stock, river, barriers).smolts.sum()
+    for k, barrier in enumerate(candidates):
+        changed = barriers.changed(barrier, after.up[k], after.smolt[k], after.kelt[k])
+        grown = replace(stock, capacity=stock.capacity + added[k] * (np.arange(25) == reach[k]))
+        then = solve(grown, river, changed if barrier >= 0 else barriers).smolts.sum()
+        assert smolts[k] == pytest.approx(then - today, abs=1e-6)
+
+
+def large_case(seed, reaches=2000, count=60):
+    """One basin with a few braids, and changes for better and for worse, some with new habitat."""
+    rng = np.random.default_rng(seed)
+    lower = np.array([rng.integers(max(i - 40, 0), i) if i else -1 for i in range(reaches)])
+    forks = rng.choice(np.arange(50, reaches), 3, replace=False)
+    upper, lower = np.append(np.arange(reaches), forks), np.append(lower, forks - 45)
+    places = rng.choice(np.arange(50, len(upper)), count, replace=False)
+    edges = Edges(upper, lower, np.arange(len(upper)) < reaches, places, np.arange(count))
+    river = River.from_edges(edges, rng.uniform(100, 2000, reaches))
+    stock = random_stock(rng, reaches)
+    stock = replace(
+        stock,
+        species=replace(stock.species, straying_km=rng.choice([0.5, 5.0, 100.0])),
+        stocked=stock.stocked * (stock.capacity > 0) * (np.arange(reaches) < 50),
+    )
+    added = np.where(rng.random(count) < 0.3, upper[places], -1), rng.uniform(0, 20_000, count)
+    today, after = random_passability(rng, count), random_passability(rng, count)
+    return stock, river, today, np.arange(count), after, added
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_gains_in_windows_are_within_a_thousandth_of_full_solves(seed, monkeypatch):
+    case = large_case(seed)
+    exact = np.array(changes(*case))
+    for name in ("_LARGE_REACHES", "_MANY_CHANGES"):
+        monkeypatch.setattr(straying_gains, name, 0)
+    monkeypatch.setattr(straying_gains, "_EXACT_GAINS", 1)
+    quick = np.array(changes(*case))
+    assert quick == pytest.approx(exact, rel=1e-3, abs=1e-6)
+    assert quick.max(axis=1) == pytest.approx(exact.max(axis=1), rel=1e-12)
+    assert (quick != exact).sum() > 10
 
 
 def test_strays_keep_to_their_basin_behind_a_barrier_across_two_mouths():

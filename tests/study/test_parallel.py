@@ -1,9 +1,13 @@
 """The same seed gives the same numbers on one core, on several, and on a cluster."""
 
+import logging
+import operator
 import os
 import socket
 import sys
+from types import SimpleNamespace
 
+import loky
 import numpy as np
 import pandas as pd
 import pytest
@@ -36,11 +40,18 @@ def serial():
     return numbers(workers=1)
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def cluster():
+    """Its workers are threads, which import nothing anew, but all that they get goes over TCP."""
     distributed = pytest.importorskip("distributed")
     with distributed.LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        n_workers=0,
+        threads_per_worker=1,
+        processes=False,
+        protocol="tcp",
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
     ) as local:
         yield local
 
@@ -51,32 +62,68 @@ def eager(monkeypatch):
     monkeypatch.setattr("upriver.common.parallel._WORTH_A_PROCESS_S", 1e-12)
 
 
-def test_several_processes(serial, eager):
-    assert numbers(workers=2) == serial
+def test_several_processes(serial, eager, monkeypatch):
+    """Two real processes serve every step of the study, so that they import only once."""
+    with loky.ProcessPoolExecutor(2) as processes:
+        steps = []
+
+        def same_processes(workers, *, initializer, initargs, env):
+            def submit(function, task):
+                return processes.submit(lambda: initializer(*initargs) or function(task))
+
+            steps.append(initargs[0])
+            return SimpleNamespace(submit=submit, shutdown=lambda kill_workers: None)
+
+        monkeypatch.setattr(loky, "ProcessPoolExecutor", same_processes)
+        assert numbers(workers=2) == serial
+    assert len(set(steps)) > 1
 
 
-def test_a_cluster(serial, cluster):
-    assert numbers(scheduler=cluster.scheduler_address) == serial
-
-
-def test_a_cluster_that_loses_a_worker_in_the_middle_of_a_task(serial, cluster, tmp_path):
+def test_a_cluster_that_loses_a_worker_in_the_middle_of_a_task(serial, cluster):
     from distributed import Client, WorkerPlugin
-
-    killed = tmp_path / "killed"
 
     class DieOnce(WorkerPlugin):
         started = 0
 
+        def setup(self, worker):
+            self.worker = worker
+
         def transition(self, key, start, finish, **details):
             self.started += finish == "executing"
-            if self.started == 3 and not killed.exists():
-                killed.touch()
-                os._exit(1)
+            if self.started == 3 and finish == "executing" and self.worker.name == 0:
+                self.worker.batched_stream.abort()
 
+    cluster.scale(2)
     with Client(cluster, set_as_default=False) as client:
+        client.wait_for_workers(2)
         client.register_plugin(DieOnce())
-    assert numbers(scheduler=cluster.scheduler_address) == serial
-    assert killed.exists()
+        assert numbers(scheduler=cluster.scheduler_address) == serial
+        assert len(client.nthreads()) == 1
+
+
+def doubled(cluster):
+    with computing(ComputeSettings(scheduler=cluster.scheduler_address)):
+        return list(map_tasks(operator.mul, 2, range(3)))
+
+
+def test_a_scheduler_without_workers_is_told_of_and_given_up_on(cluster, monkeypatch, caplog):
+    monkeypatch.setattr("upriver.common.parallel._LOOK_EVERY_S", 0.02)
+    monkeypatch.setattr("upriver.common.parallel._WAIT_FOR_WORKERS_S", 0.1)
+    with pytest.raises(upriver.SettingsError, match="Start one with `dask worker"):
+        doubled(cluster)
+    assert caplog.text.count("has no workers. Waiting") == 1
+
+
+@pytest.mark.parametrize("comes", [True, False])
+def test_while_waiting_a_worker_comes_or_the_scheduler_goes(cluster, monkeypatch, comes):
+    monkeypatch.setattr("upriver.common.parallel._LOOK_EVERY_S", 0.02)
+    then = (lambda _: cluster.scale(1)) if comes else (lambda _: cluster.close())
+    monkeypatch.setattr(logging.getLogger("upriver"), "warning", then)
+    if comes:
+        assert doubled(cluster) == [0, 2, 4]
+    else:
+        with pytest.raises(upriver.SettingsError, match="stopped answering"):
+            doubled(cluster)
 
 
 def test_short_work_stays_in_this_process():
@@ -108,4 +155,4 @@ def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
 def test_without_dask_the_message_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(upriver.SettingsError, match="'dask' extra"):
-        numbers(scheduler="anywhere")
+        numbers(scheduler="tcp://127.0.0.1:0")

@@ -1,12 +1,13 @@
 """Runs independent tasks on this machine's cores or on a Dask cluster, in a fixed order."""
 
+import logging
 import os
 import signal
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor
-from contextlib import contextmanager
+from concurrent.futures import BrokenExecutor, CancelledError, Future
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import partial
@@ -14,14 +15,18 @@ from typing import Any, TypeVar
 
 from pydantic import Field
 
+from upriver.common.clock import clock
 from upriver.common.errors import SettingsError
 from upriver.common.options import Options
+from upriver.common.progress import change_of_pace
 
 Shared = TypeVar("Shared")
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
 
 _CONNECT_TIMEOUT_S = 10
+_WAIT_FOR_WORKERS_S = 30.0
+_LOOK_EVERY_S = 1.0
 _WORTH_A_PROCESS_S = 3.0
 """A new process spends about this long on imports, so it needs at least as much work."""
 
@@ -47,8 +52,7 @@ _in_this_process: dict[str, Any] = {}
 def computing(settings: ComputeSettings) -> Iterator[None]:
     """Apply `settings` to every `map_tasks` inside this block."""
     if settings.scheduler:
-        cluster = _connect(settings.scheduler)
-        pool = _Pool(max(sum(cluster.nthreads().values()), 1), cluster)
+        pool = _Pool(cluster=_connect(settings.scheduler))
     else:
         pool = _Pool(settings.workers) if settings.workers else _Pool()
     token = _pool.set(pool)
@@ -70,19 +74,20 @@ def map_tasks(
     """
     pool, waiting = _pool.get() or _Pool(), deque(tasks)
     if pool.cluster:
-        yield from _on_cluster(function, shared, waiting, pool)
-    # The first tasks show whether the rest are worth other processes. The very first may compile.
+        yield from _on_cluster(function, shared, waiting, pool.cluster)
+    # The first tasks show whether the rest are worth other processes. The very first may import.
     total, spent_s = len(waiting), 0.0
     while waiting:
-        start = time.perf_counter()
+        start = clock()
         answer = _alone(function, shared, waiting.popleft())
         timed = total - len(waiting) - 1
-        spent_s += time.perf_counter() - start if timed else 0.0
+        spent_s += clock() - start if timed else 0.0
         yield answer
         worth = int(spent_s / max(timed, 1) * len(waiting) / _WORTH_A_PROCESS_S)
         if (workers := min(pool.workers, len(waiting), worth)) > 1:
             yield from _in_processes(function, shared, waiting, workers)
             pool = _Pool(workers=1)  # for what is left if the processes died
+            change_of_pace()
 
 
 def _in_processes(function: Any, shared: Any, tasks: deque[Any], workers: int) -> Iterator[Any]:
@@ -95,8 +100,10 @@ def _in_processes(function: Any, shared: Any, tasks: deque[Any], workers: int) -
         initargs=(function, shared),
         env={"OPENBLAS_NUM_THREADS": "1"},
     )
+    submit = partial(processes.submit, _run_in_process)
+    change_of_pace()
     try:
-        yield from _in_order(lambda task: processes.submit(_run_in_process, task), tasks, workers)
+        yield from _in_order(submit, Future.result, tasks, lambda: workers)
     except BrokenExecutor:
         pass
     finally:
@@ -118,13 +125,54 @@ def _alone(function: Any, shared: Any, task: Any) -> Any:
         return function(shared, task)
 
 
-def _on_cluster(function: Any, shared: Any, tasks: deque[Any], pool: _Pool) -> Iterator[Any]:
+def _on_cluster(function: Any, shared: Any, tasks: deque[Any], cluster: Any) -> Iterator[Any]:
     import dask
 
     # A task, unlike scattered data, is computed again when its worker dies.
-    sent = pool.cluster.compute(dask.delayed(_Box(shared).open, pure=False)())
-    submit = partial(pool.cluster.submit, _alone, function, sent, pure=False)
-    yield from _in_order(submit, tasks, pool.workers)
+    sent = cluster.compute(dask.delayed(_Box(shared).open, pure=False)())
+    submit = partial(cluster.submit, _alone, function, sent, pure=False)
+    try:
+        yield from _in_order(submit, partial(_awaited, cluster), tasks, partial(_threads, cluster))
+    except CancelledError:
+        raise _lost() from None
+
+
+def _awaited(cluster: Any, future: Any) -> Any:
+    """The answer, for which Dask would wait for ever if the scheduler has no workers."""
+    deadline = None
+    while not future.done():
+        with suppress(TimeoutError):
+            future.exception(timeout=_LOOK_EVERY_S)
+        if future.done() or _threads(cluster):
+            deadline = None
+        elif deadline is None:
+            deadline = time.monotonic() + _WAIT_FOR_WORKERS_S
+            change_of_pace()
+            logging.getLogger("upriver").warning(
+                f"The Dask scheduler has no workers. Waiting {_WAIT_FOR_WORKERS_S:g} s for one."
+            )
+        elif time.monotonic() > deadline:
+            address = cluster.scheduler.address
+            raise SettingsError(
+                f"The Dask scheduler at '{address}' has no workers. Start one with `dask worker "
+                f"{address}`, or leave out --scheduler."
+            )
+    return future.result()
+
+
+def _threads(cluster: Any) -> int:
+    try:
+        if cluster.status == "running":
+            return sum(cluster.nthreads().values())
+    except OSError:
+        pass
+    raise _lost()
+
+
+def _lost() -> SettingsError:
+    return SettingsError(
+        "The Dask scheduler stopped answering. Start it again, or leave out --scheduler."
+    )
 
 
 class _Box:
@@ -137,13 +185,19 @@ class _Box:
         return self.value
 
 
-def _in_order(submit: Callable[[Any], Any], tasks: deque[Any], workers: int) -> Iterator[Any]:
+def _in_order(
+    submit: Callable[[Any], Any],
+    awaited: Callable[[Any], Any],
+    tasks: deque[Any],
+    workers: Callable[[], int],
+) -> Iterator[Any]:
     """A task leaves `tasks` only once it is answered."""
     pending: deque[Any] = deque()
     while tasks:
-        while len(pending) < min(len(tasks), 2 * workers):
+        ahead = min(len(tasks), 2 * max(workers(), 1))
+        while len(pending) < ahead:
             pending.append(submit(tasks[len(pending)]))
-        answer = pending.popleft().result()
+        answer = awaited(pending.popleft())
         tasks.popleft()
         yield answer
 

@@ -16,9 +16,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pyogrio
-from pyogrio.util import vsi_path
 
 from upriver.common.errors import InputError
+from upriver.common.gdal_paths import readable_as
 from upriver.layers.formats import geojson, limits
 
 _STARTS = {
@@ -34,16 +34,13 @@ _FORMATS = "a shapefile, GeoPackage, GeoJSON, FlatGeobuf or file geodatabase, zi
 
 @dataclass(frozen=True)
 class Dataset:
-    """One layer of one file. `name` is what the user calls it, and `layer` what GDAL does."""
+    """One layer of one file. `name` is the user's word; `layer` and `address` are GDAL's."""
 
     path: Path
     name: str
     layer: str
     shape: str | None
-
-    @property
-    def address(self) -> str:
-        return _address(self.path)
+    address: str
 
     @property
     def is_shapefile(self) -> bool:
@@ -56,19 +53,22 @@ def datasets_in(path: Path) -> Iterator[list[Dataset]]:
     limits.check_exists(path)
     if path.suffix.lower() in _SHAPEFILE_PARTS:
         path = sidecar(path, ".shp") or path
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        yield _list(_layer_files(path, Path(scratch)), path.name, Path(scratch))
+
+
+def _layer_files(path: Path, scratch: Path) -> list[Path]:
     if path.suffix.lower() == ".zip":
-        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-            _unpack(path, Path(folder))
-            yield _list(_files_in(Path(folder), "**/*"), path.name)
-    elif path.is_dir() and path.suffix.lower() != ".gdb":
-        yield _list(_files_in(path, "*"), path.name)
-    elif _is_layer_file(path):
-        yield _list([path], path.name)
-    else:
+        _unpack(path, scratch)
+        return _files_in(scratch, "**/*")
+    if path.is_dir() and path.suffix.lower() != ".gdb":
+        return _files_in(path, "*")
+    if not _is_layer_file(path):
         raise InputError(
             f"{path.name} is not in a format that Upriver reads. Give {_FORMATS}, or a CSV or "
             "Excel table."
         )
+    return [path]
 
 
 def sidecar(path: Path, suffix: str) -> Path | None:
@@ -101,18 +101,18 @@ def _unpack(path: Path, folder: Path) -> None:
         ) from None
 
 
-def _list(files: list[Path], label: str) -> list[Dataset]:
+def _list(files: list[Path], label: str, scratch: Path) -> list[Dataset]:
     found = []
     for file in files:
         _check_file(file)
-        layers = pyogrio.list_layers(_address(file))
-        for layer, shape in layers:
+        address = _address(readable_as(file, scratch))
+        for layer, shape in pyogrio.list_layers(address):
             name = layer if file.suffix.lower() in (".gpkg", ".gdb") else file.stem
             if layer != "layer_styles":
-                found.append((file, name, layer, shape))
+                found.append((file, name, layer, shape, address))
     if not found:
         raise InputError(f"{label} holds no layer. Give {_FORMATS}.")
-    uses = Counter(name for _, name, _, _ in found)
+    uses = Counter(name for _, name, *_ in found)
     return [
         Dataset(file, name if uses[name] == 1 else f"{file.parent.name}/{file.name}/{name}", *rest)
         for file, name, *rest in found
@@ -125,8 +125,6 @@ def _address(path: Path) -> str:
 
 
 def _check_file(path: Path) -> None:
-    if vsi_path(_address(path)) != _address(path):
-        raise InputError(f"{path} cannot be opened with a !, ? or ; in its path. Rename it.")
     if path.is_dir():
         size = sum(part.stat().st_size for part in path.iterdir())
         limits.check_bytes(path.name, size, limits.MAX_LAYER_BYTES)

@@ -66,7 +66,7 @@ def _plain_errors(label: str, notes: Notes) -> Iterator[None]:
             warnings.simplefilter("always")
             yield
     except (DataSourceError, DataLayerError, OSError, pa.ArrowException) as error:
-        reason = str(error).split(";")[0].rstrip(".")
+        reason = str(error).split("; ")[0].rstrip(".")
         raise InputError(
             f"{label} cannot be read ({reason}). Close it in other programs, or export it again."
         ) from None
