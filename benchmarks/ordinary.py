@@ -11,7 +11,9 @@ import time
 from pathlib import Path
 
 BYMAN = Path(__file__).resolve().parents[2] / "shared" / "data" / "byman" / "byman.gpkg"
-COPY = "import sys, geopandas; geopandas.read_file(sys.argv[1], layer='streams').to_file(sys.argv[2])"
+COPY = (
+    "import sys, geopandas; geopandas.read_file(sys.argv[1], layer='streams').to_file(sys.argv[2])"
+)
 
 
 def seconds(*arguments: object) -> float:

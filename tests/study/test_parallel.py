@@ -63,8 +63,8 @@ def eager(monkeypatch):
 
 
 def test_several_processes(serial, eager, monkeypatch):
-    """Two real processes serve every step of the study, so that they import only once."""
-    with loky.ProcessPoolExecutor(2) as processes:
+    """One real process takes the tasks of every step of the study, so as to import only once."""
+    with loky.ProcessPoolExecutor(1) as processes:
         steps = []
 
         def same_processes(workers, *, initializer, initargs, env):

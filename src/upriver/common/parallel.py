@@ -15,7 +15,6 @@ from typing import Any, TypeVar
 
 from pydantic import Field
 
-from upriver.common.clock import clock
 from upriver.common.errors import SettingsError
 from upriver.common.options import Options
 from upriver.common.progress import change_of_pace
@@ -72,6 +71,8 @@ def map_tasks(
     `function` must be pure and defined at module level, and a task must carry its own seed: then
     the answers do not depend on where they were computed.
     """
+    from upriver.common.clock import clock
+
     pool, waiting = _pool.get() or _Pool(), deque(tasks)
     if pool.cluster:
         yield from _on_cluster(function, shared, waiting, pool.cluster)

@@ -57,7 +57,7 @@ class _Patches:
 
     def near(self, places: Ints, values: Floats) -> Floats:
         """Roughly `Kernel.sum`, for each patch."""
-        sums = np.bincount(self.of_node[places], values, len(self.tree))
+        sums = np.bincount(self.of_node[places], values, len(self.tree)).astype(np.float64)
         return sweep(self.tree.downstream, self.tree.order, self.decay, sums, np.zeros(len(sums)))
 
     def joined(self, chosen: Bools) -> Ints:
@@ -137,7 +137,7 @@ class Windows:
         drawing = np.maximum(after.pull, self.cycle.pull[places])
         near = self.patches.near(places, drawing)
         influence = near / np.maximum(near + self._attraction, np.finfo(float).tiny)
-        influence[self._attraction_within == 0] = 0.0
+        influence[~self._in_use] = 0.0
         influence[self.patches.of_node[places]] = 1.0
         last, size = None, 0
         for least in _INFLUENCES:
@@ -160,9 +160,10 @@ class Windows:
         return self.patches.near(np.arange(len(self.cycle.pull)), self.cycle.pull)
 
     @cached_property
-    def _attraction_within(self) -> Floats:
+    def _in_use(self) -> Bools:
         of_place = self.patches.of_node[: len(self.cycle.pull)]
-        return np.bincount(of_place, self.cycle.pull + self.cycle.released, len(self.patches.tree))
+        drawn_or_stocked = self.cycle.pull + self.cycle.released
+        return np.bincount(of_place, drawn_or_stocked, len(self.patches.tree)) > 0
 
     @cached_property
     def _remote(self) -> float:
@@ -176,7 +177,7 @@ class Windows:
         number = np.full(len(self.patches.nodes) + 1, END, np.int32)
         number[ordered] = np.arange(len(ordered))
         downstream = number[self.kernel.paths.tree.downstream[ordered]].astype(np.int64)
-        order, rows = number[nodes].astype(np.int64), number[changed]
+        order, rows = number[nodes].astype(np.int64), number[changed].astype(np.int64)
         decay = np.where(downstream == END, 0.0, self.kernel.decay[ordered])
         no_echo = np.zeros(len(places))
 
