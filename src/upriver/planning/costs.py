@@ -112,8 +112,9 @@ def _record(estimated: pd.DataFrame, basis: str, notes: Notes) -> None:
     reach = np.sqrt(estimated["cost_max"] / estimated["cost_min"]).median()
     notes.warn(
         "Measures",
-        f"The cost of {counted(len(estimated), 'removal')} is estimated from height and flow, "
-        f"scaled to {basis} ({listing(estimated['barrier_id'], most=3)}). Budgets count the "
+        f"The cost of {counted(len(estimated), 'removal')} "
+        f"({listing(estimated['barrier_id'], most=3)}) is estimated from height and flow, scaled "
+        f"to {basis}. Budgets count the "
         f"expected cost, but one dam's may be out by a factor of {rounded(reach, 2)} either way. "
         "Get quotes for those in the plan.",
     )

@@ -127,7 +127,7 @@ def _scenario(findings: Findings, row: Mapping[str, Any]) -> Answer:
             f"Scenario '{row['scenario']}': {to_do[0].lower()}{to_do[1:]}"
             f"{_cost(findings, row)}. The scenario {brings}."
         )
-    outlook = "This is the long-run level, which takes some generations of fish to reach."
+    outlook = "This is the long-run level, which takes years to reach."
     if spread := _scenario_range(findings, row):
         outlook = f"The change is likely (90 %) to lie between {spread}. {outlook}"
     else:
@@ -152,7 +152,7 @@ def _comparison(findings: Findings, rows: list[dict[str, Any]]) -> Answer:
             f"{_cost(findings, row) if row['measures'] else ''}."
         )
         basis.append(" ".join([text, *_scenario_budget(findings, row)]))
-    outlook = "These are long-run levels, which take some generations of fish to reach."
+    outlook = "These are long-run levels, which take years to reach."
     return Answer(headline, outlook, basis)
 
 
@@ -272,7 +272,7 @@ def _budget(findings: Findings, budget: float, *, is_money: bool) -> str:
 
 
 def _proof(summary: Mapping[str, Any]) -> str:
-    """A gap in a simpler model proves nothing, which is said before the gap is."""
+    """A gap in a simpler model proves nothing, which is said first."""
     plan = summary["portfolio"]
     if summary["gap_in_full_model"]:
         return str(plan["proof"]).replace("It is", "The plan is", 1)

@@ -24,7 +24,9 @@ def portfolio_chapter(found: BestMeasures) -> list[Chapter]:
         plan, work = found.summary["portfolio"], found.rows("portfolio")
         paragraphs = [_verdict(plan, money)]
         if len(work):
-            paragraphs += [plan["proof"], *_robust(plan), *_time(plan), *_order(plan, work)]
+            gap = f" The gap is {gap_percentage(plan['gap'])}. {plan['gap_refers_to']}"
+            proof = plan["proof"] + ("" if found.summary["gap_in_full_model"] else gap)
+            paragraphs += [proof, *_robust(plan), *_time(plan), *_order(plan, work)]
             paragraphs += _chances(plan, found.rows("measures")) + _estimated(work)
             shown["portfolio"] = _headings(work, money)
     if found.curve:

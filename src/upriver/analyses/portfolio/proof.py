@@ -24,7 +24,7 @@ def with_proof(found: Outcome, questions: pd.DataFrame) -> Outcome:
     if proven:
         proof = f"It is proven {best}, for the model and the costs as they are given."
     elif not in_full:
-        proof = f"The gap is {gap_percentage(gap)}. {portfolio['gap_refers_to']}"
+        proof = f"It is the {best} that was found; the search's proof holds for a simpler model."
     elif gap:
         proof = f"It is within {gap_percentage(gap)} of the {best} possible, on the inputs given."
     else:
