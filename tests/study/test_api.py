@@ -1,3 +1,5 @@
+import pickle
+
 import folium
 import geopandas as gpd
 import networkx as nx
@@ -109,3 +111,9 @@ def test_the_graph_carries_the_results_and_an_edit_brings_the_promised_gain():
     best = next(barrier for barrier in listed if barrier.get("rank") == 1)
     best.update(pass_up=1.0, pass_smolt=1.0, pass_kelt=1.0)
     assert upriver.run(result.graph).summary["smolts"] - smolts == pytest.approx(best["gain"])
+
+
+def test_a_result_can_be_sent_to_another_process(layers):
+    rivers, dam = layers
+    result = upriver.run(rivers, barriers=dam.assign(energy_mwh=5), budget=1)
+    assert pickle.loads(pickle.dumps(result)).summary == result.summary

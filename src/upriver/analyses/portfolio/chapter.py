@@ -9,7 +9,7 @@ from upriver.analyses.portfolio.charts import curve_chart, energy_chart
 from upriver.analyses.portfolio.compute import BestMeasures
 from upriver.common.content import Chapter
 from upriver.common.errors import listing
-from upriver.common.words import barrier_label, counted, percentage, rounded
+from upriver.common.words import barrier_label, counted, gap_percentage, percentage, rounded
 
 Summary = Mapping[str, Any]
 
