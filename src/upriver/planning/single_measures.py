@@ -16,12 +16,13 @@ from upriver.population import (
 def measure_gains(state: RiverState, measures: pd.DataFrame) -> Floats:
     """Each equals `state.after(that row).total() - state.total()`."""
     barrier, reach = measures["barrier"].to_numpy(), habitat_reach(measures)
-    solved_anew = (reach >= 0) & (not state.is_additive and not state.shares_fry)
-    on_barrier, adding = (barrier >= 0) & ~solved_anew, (reach >= 0) & ~solved_anew
+    on_barrier, adding = barrier >= 0, reach >= 0
     gains = np.zeros(len(measures))
-    if on_barrier.any():
-        own = [passage_after(measures, stock).take(on_barrier) for stock in state.stocks]
-        gains[on_barrier] = state.gains_outside_valuations(barrier[on_barrier], own)
+    linked = on_barrier if state.shares_fry else on_barrier | adding
+    if linked.any() and not state.is_additive:
+        rows = measures[linked]
+        own = [passage_after(rows, stock) for stock in state.stocks]
+        gains[linked] = state.gains_outside_valuations(barrier[linked], own, rows)
     for part, after in state.valuations_after(measures):
         if on_barrier.any():
             gains[on_barrier] += valuation_gains(part, barrier[on_barrier], after.take(on_barrier))
@@ -32,9 +33,6 @@ def measure_gains(state: RiverState, measures: pd.DataFrame) -> Floats:
                 gains[adding] += term.value(term.section, routes)
     if adding.any() and state.shares_fry and state.counts_fish:
         gains[adding] += state.added_gains_when_sharing(measures[adding])
-    if solved_anew.any():
-        totals = [state.after(measures.iloc[[k]]).total() for k in np.flatnonzero(solved_anew)]
-        gains[solved_anew] = np.array(totals) - state.total()
     return gains
 
 

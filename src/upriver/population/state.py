@@ -27,7 +27,7 @@ from upriver.population.sharing import pooled_together, sharing_stocks
 from upriver.population.sharing_gains import OwnRoutes, SharedPools, shared_value
 from upriver.population.stock import Stock
 from upriver.population.stock_state import StockState
-from upriver.population.straying_gains import changes
+from upriver.population.straying_gains import changes, gains_are_approximate
 from upriver.population.vocabulary import Words
 
 _SOLVER_PRECISION = 1e-11  # of an equilibrium with straying
@@ -176,6 +176,12 @@ class RiverState:
         """Whether the `valuations` are the whole objective. Strays and shared fry make it more."""
         return not self._linked
 
+    @property
+    def gains_are_approximate(self) -> bool:
+        """Whether strays in a large basin have the barriers' gains found to 0.1 % only."""
+        stocks = (one.stock for one in self._linked if one.strays)
+        return any(gains_are_approximate(one, self.river, len(self.barriers)) for one in stocks)
+
     @cached_property
     def valuations(self) -> list[Valuation]:
         """The part of the objective in which each place depends on its own route alone."""
@@ -230,10 +236,13 @@ class RiverState:
             return self._solved_total(self.stock_states)
         return sum(part.total() for part in self.valuations) + self._solved_total(self._linked)
 
-    def gains_outside_valuations(self, changed: Ints, afters: Sequence[Passage]) -> Floats:
+    def gains_outside_valuations(
+        self, changed: Ints, afters: Sequence[Passage], measures: pd.DataFrame | None = None
+    ) -> Floats:
         """What linked stocks gain if barrier `changed[k]` alone takes `after[k]`, for each k.
 
-        There is one `after` for each stock.
+        There is one `after` for each stock. Stocks that stray also get the habitat that row k of
+        `measures` adds, and then a barrier may be -1.
         """
         if self.shares_fry and self.counts_fish:
             pools = SharedPools(*self.shared_pools[:2], self._ways_of_sharing, self.objective)
@@ -243,10 +252,14 @@ class RiverState:
             if not (one.strays and self.counts_fish):
                 continue
             new = barrier_factors(self.objective, after)
-            differs = (new != barrier_factors(self.objective, one.barriers)[changed]).any(axis=1)
-            stock = one.places.in_reaches(one.stock)
+            now = np.vstack([barrier_factors(self.objective, one.barriers), np.ones(3)])[changed]
+            differs = (new != now).any(axis=1) & (changed >= 0)
+            stock, added = one.places.in_reaches(one.stock), None
+            if measures is not None:
+                differs |= (reach := habitat_reach(measures)) >= 0
+                added = reach[differs], added_capacity(measures, stock)[differs]
             smolts, females = changes(
-                stock, self.river, one.barriers, changed[differs], after.take(differs)
+                stock, self.river, one.barriers, changed[differs], after.take(differs), added
             )
             gains[differs] += stock.weight * (smolts if self.objective == "smolts" else females)
         noise = _SOLVER_PRECISION * self._solved_total(self._linked)

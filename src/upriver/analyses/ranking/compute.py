@@ -144,5 +144,11 @@ def _explain_ranking(
             f"Many barriers ({approximate:,}) stand in loops. Their dci_potamodromous_gain keeps "
             "to today's channels, so it may be too low.",
         )
+    if state.gains_are_approximate:
+        notes.info(
+            "Ranking",
+            "With straying_km in so large a basin, the 20 largest gains are solved in full and "
+            "the others to about 0.1 %.",
+        )
     if state.objective == "habitat" and not state.habitat_m2.any():
         notes.warn("Ranking", "The objective is habitat, but no reach has any habitat area.")

@@ -20,12 +20,11 @@ from upriver.common.errors import SettingsError
 from upriver.common.notes import Notes
 from upriver.common.ranges import PERCENTILES, summarise
 from upriver.planning import PlanSettings
-from upriver.population import COUNTS, ObjectiveName, Words, habitat_reach, joined_basins
+from upriver.population import COUNTS, ObjectiveName, Words, joined_basins
 
 _MOST_KEPT = 60_000_000  # four-byte numbers, for the reaches and again for the barriers
 _MOST_STRAYING_SOLVES = 300_000_000  # places solved for the ranks: a few minutes
 _PLACES_A_CALL = 500  # the fixed cost of a solve
-_PLACES_A_POND = 5000
 _FEWEST_DRAWS = 100
 _SORTED_AT_ONCE = 2_000_000
 _TOP = 10
@@ -132,8 +131,6 @@ def _request(modelled: ModelledRiver, model: Model, draws: int, removals: pd.Dat
         places, basin = np.bincount(of_reach[model.pools.first]), of_barrier[ranked]
         basin = basin[basin >= 0]
         work = places[basin].sum() + _PLACES_A_CALL * np.bincount(basin).max(initial=1)
-        ponds = np.sum(habitat_reach(removals) >= 0)  # Each takes a solve of the whole river.
-        work += ponds * (places.sum() + _PLACES_A_POND)
         affordable = _MOST_STRAYING_SOLVES // int(work)
         rank_draws = min(rank_draws, affordable) if affordable >= min(draws, _FEWEST_DRAWS) else 0
     return Request(draws, min(draws, pool_draws), min(draws, rank_draws))

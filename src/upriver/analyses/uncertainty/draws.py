@@ -1,7 +1,7 @@
 """Runs the draws in blocks, and keeps of each only what its percentiles need."""
 
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, islice
 
 import numpy as np
 import pandas as pd
@@ -64,7 +64,10 @@ def run_draws(model: Model, request: Request) -> Draws:
     blocks = np.split(np.arange(request.draws), range(_BLOCK, request.draws, _BLOCK))
     found = chain.from_iterable(map_tasks(_block, (model, request), blocks))
     name, cure = "Drawing the uncertain inputs", "stop it and lower uncertainty.draws"
-    for row, draw in enumerate(tracked(found, name, request.draws, cure=cure)):
+    # Draws with a ranking take longer, so they must not foretell the time of the others.
+    first, rest = request.rank_draws, request.draws - request.rank_draws
+    ranked_too = tracked(islice(found, first), f"{name} and ranking", first, cure=cure)
+    for row, draw in enumerate(chain(ranked_too, tracked(found, name, rest, cure=cure))):
         today[row], after[row], cost[row] = draw.today, draw.after, draw.cost
         if draw.counts is not None:
             counts[row] = draw.counts

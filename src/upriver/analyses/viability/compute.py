@@ -84,7 +84,8 @@ def extinction_risk(
             cases.append((_basin(today, population), _basin(then, population)))
     pairs = map_tasks(_before_and_after, simulation, cases)
     cure = "stop it and lower viability.runs, or name a few viability.basins"
-    found = list(tracked(pairs, "Simulating viability", len(cases), cure=cure))
+    sizes = [1 + len(np.unique(basin.section[basin.followed()])) for _, basin in cases]
+    found = list(tracked(pairs, "Simulating viability", len(cases), cure=cure, sizes=sizes))
     table = _table(rows, found, after=after is not None)
     _record(modelled, settings, notes)
     tables = [Table("viability", f"Viability over {settings.years} years", table)] if rows else []

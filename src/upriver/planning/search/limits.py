@@ -1,18 +1,10 @@
 """When a search ends."""
 
-import time
 from dataclasses import dataclass
 
 import numpy as np
-from numba.core import event
 
-_compiling = event.TimingListener()
-event.register("numba:compiler_lock", _compiling)
-
-
-def clock() -> float:
-    """Seconds, without those spent compiling, which would use up a first run's time limit."""
-    return time.monotonic() - (_compiling.duration if _compiling.done else 0.0)
+from upriver.common.clock import clock
 
 
 @dataclass(frozen=True)
