@@ -1,0 +1,73 @@
+"""Numbers and ranges as people type them, or paste them from Excel, and the way back."""
+
+import re
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any
+
+from upriver.common.errors import InputError
+
+_PLAIN = re.compile(r"(\d+\.?\d*|\.\d+)(e[+-]?\d{1,2})?", re.IGNORECASE)
+_GROUPED = re.compile(r"[1-9]\d{0,2}(?:(,)\d{3}(?:,\d{3})+|(\.)\d{3}(?:\.\d{3})+)")
+_DASH = r"(?<![eE])(?:-|–|\bto\b)"
+
+
+def typed_number(text: str, what: str) -> float:
+    """
+    >>> [typed_number(text, "cost") for text in ("0,4", "35 %", "1 200 000", "1,200,000", "£50")]
+    [0.4, 0.35, 1200000, 1200000, 50]
+    """
+    plain = re.sub(r"[\s_'£$€%]", "", text)
+    if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", plain):
+        whole, rest = re.split("[.,]", plain)
+        raise InputError(
+            f"{what} is '{text}', whose mark could be a decimal one or not. Write {whole}{rest}, "
+            f"or {whole}.{rest}0."
+        )
+    if _GROUPED.fullmatch(plain):
+        plain = re.sub("[.,]", "", plain)
+    elif mixed := re.fullmatch(r"([1-9]\d{0,2}(?:([.,])\d{3})+)(?!\2)[.,](\d+)", plain):
+        plain = f"{re.sub('[.,]', '', mixed[1])}.{mixed[3]}"
+    if not _PLAIN.fullmatch(plain := plain.replace(",", ".")):
+        raise InputError(
+            f"{what} is '{text}', but it should be a number of 0 or more. Write numbers plainly, "
+            "as in 0.25 or 1200000."
+        )
+    number = float(Decimal(plain) / (100 if "%" in text else 1))
+    return int(number) if number.is_integer() and number < 1e15 else number
+
+
+def typed_range(text: str, what: str) -> Any:
+    """A number or a range, as the study file holds them.
+
+    >>> typed_range("20-60%", "pass_up"), typed_range("0.3 (0.2-0.6)", "pass_up")
+    ([0.2, 0.6], {'min': 0.2, 'best': 0.3, 'max': 0.6})
+    """
+    unit = "%" if "%" in text else ""
+    if three := re.fullmatch(rf"(.+)\((.+?){_DASH}(.+)\)\s*%?", text.strip()):
+        best, low, high = (typed_number(part.strip() + unit, what) for part in three.groups())
+        return {"min": low, "best": best, "max": high}
+    if two := re.fullmatch(rf"(.+?){_DASH}(.+)", text.strip()):
+        return [typed_number(part.strip() + unit, what) for part in two.groups()]
+    return typed_number(text, what)
+
+
+def as_typed(value: Any) -> str:
+    """
+    >>> as_typed({"min": 0.2, "best": 0.3, "max": 0.6}), as_typed([1, 2.125]), as_typed(None)
+    ('0.3 (0.2-0.6)', '1-2.1250', '')
+    """
+    if isinstance(value, Mapping) and {"min", "max"} <= value.keys():
+        ends = as_typed([value["min"], value["max"]])
+        if "best" not in value:
+            return ends
+        best = as_typed(value["best"])
+        return best if value["min"] == value["max"] else f"{best} ({ends})"
+    if isinstance(value, Mapping):
+        return " ± ".join(map(as_typed, value.values()))
+    if isinstance(value, list):
+        return "-".join(map(as_typed, value))
+    if isinstance(value, float):
+        text = f"{value:.12g}" if value == value else ""
+        return text + "0" * bool(re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text))
+    return "" if value is None else str(value)

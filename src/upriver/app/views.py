@@ -1,0 +1,121 @@
+"""Findings and settings as the plain values that the page shows."""
+
+import json
+import re
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+
+from upriver.app.edits import (
+    MEASURE_COLUMNS,
+    TYPE_COLUMNS,
+    corrections_of,
+    counts_of,
+    decisions_of,
+)
+from upriver.app.typed import as_typed
+from upriver.common.words import rounded
+from upriver.population import PRESETS
+from upriver.report import Findings, answer_of
+from upriver.study.settings import Study
+
+_OF_PLAN = ["barrier_id", "reach_id", "name", "measure", "cost", "gain_share", "chance_in_plan"]
+_OF_BARRIER = re.compile(r"pass_(up|smolt|kelt)(?!.*_(min|max|from|shared|input\d*)$).*")
+_TODAY = {
+    "smolts": "smolts a year",
+    "females": "spawning females a year",
+    "silver_eel": "silver eel a year",
+    "reachable_km": "km within reach",
+}
+
+
+def as_json(value: Any) -> bytes:
+    return json.dumps(value, separators=(",", ":"), allow_nan=False).encode()
+
+
+def results_view(findings: Findings) -> dict[str, Any]:
+    summary, answer, tables = findings.summary, answer_of(findings), findings.tables
+    shown = {*findings.state.words.counts, "reachable_km"}
+    plan = tables["portfolio"].rows.reindex(columns=_OF_PLAN) if "portfolio" in tables else None
+    ranked = findings.barriers.dropna(subset="rank").nsmallest(10, "rank")
+    return {
+        "headline": answer.headline,
+        "outlook": answer.outlook,
+        "basis": answer.basis,
+        "today": [
+            {"name": name, "value": summary[name], "text": rounded(summary[name]), "label": label}
+            for name, label in _TODAY.items()
+            if name in shown and name in summary
+        ],
+        "unit": findings.state.unit,
+        "in_money": summary.get("cost_unit") == "money",
+        "plan": None if plan is None else _records(plan),
+        "ranking": _records(ranked[["id", "name", "gain", "cost"]]),
+        "questions": _records(tables["questions"].rows),
+        "warnings": [asdict(note) for note in findings.notes.warnings],
+    }
+
+
+def study_view(study: Study, findings: Findings) -> dict[str, Any]:
+    """What the tables and fields of the page start from."""
+    plan = study.plan.model_dump(mode="json", exclude_none=True)
+    given = study.barriers[0].model_dump(mode="json")["types"] if study.barriers else {}
+    kinds = findings.barriers["type"].value_counts()
+    return {
+        "plan": {name: as_typed(plan.get(name)) for name in ("budget", "currency", "objective")},
+        "presets": list(PRESETS),
+        "species": [
+            {
+                "preset": one.preset,
+                "label": one.label,
+                "returns": as_typed(one.model_dump(mode="json")["smolt_to_adult"]),
+            }
+            for one in study.species
+        ],
+        "barriers": _barriers(study, findings.barriers),
+        "types": [
+            {"key": kind, "count": int(kinds.get(kind, 0))}
+            | {column: as_typed(given.get(kind, {}).get(column)) for column in TYPE_COLUMNS}
+            for kind in dict.fromkeys([*kinds.index, *given, "default"])
+        ],
+        "measures": [
+            {"key": number} | {column: as_typed(one.get(column)) for column in MEASURE_COLUMNS}
+            for number, one in enumerate(plan["measures"])
+        ],
+        "counts": counts_of(study),
+        "decisions": [asdict(one) for one in decisions_of(study)],
+        "has_mouth": bool(study.network.outlets or study.network.outlets_path),
+        "has_places": "geometry" in findings.reaches,
+    }
+
+
+def _barriers(study: Study, barriers: pd.DataFrame) -> dict[str, Any]:
+    """A row's `guessed` and `corrected` list those of its cells."""
+    passes = [name for name in barriers if _OF_BARRIER.fullmatch(name)]
+    numbers = [*passes[:3], "cost", *passes[3:], "height_m"]
+    corrected: dict[str, list[str]] = {}
+    for settings in study.barriers:
+        for name, column, *_ in corrections_of(settings)[1]:
+            corrected.setdefault(name, []).append(column)
+    rows = []
+    for one in _records(pd.DataFrame(barriers.drop(columns="geometry", errors="ignore"))):
+        guessed = [n for n in passes if "assumed" in (one.get(f"{n}_from") or "")]
+        guessed += ["cost"] * bool(one.get("cost_estimated"))
+        row = {"key": one["id"], "name": one["name"] or "", "type": one["type"]}
+        row |= {name: _cell(one, name, is_guess=name in guessed) for name in numbers}
+        rows.append(row | {"guessed": guessed, "corrected": corrected.get(one["id"], [])})
+    return {"numbers": numbers, "rows": rows}
+
+
+def _cell(row: dict[str, Any], name: str, *, is_guess: bool) -> str:
+    if (best := row.get(name)) is None:
+        return ""
+    if is_guess:
+        return as_typed(float(f"{best:.2g}"))
+    low, high = (row.get(f"{name}_{end}") for end in ("min", "max"))
+    return as_typed(best if None in (low, high) else {"min": low, "best": best, "max": high})
+
+
+def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    return json.loads(table.to_json(orient="records", double_precision=12))
