@@ -129,7 +129,10 @@ def _without_empty(value: Any, before: Any) -> Any:
     """Without the empty sections that were not so before."""
     if isinstance(value, list):
         earlier = before if isinstance(before, list) else [before]
-        return [_without_empty(one, earlier[n] if n < len(earlier) else None) for n, one in enumerate(value)]
+        return [
+            _without_empty(one, earlier[n] if n < len(earlier) else None)
+            for n, one in enumerate(value)
+        ]
     if not isinstance(value, dict):
         return value
     before = before if isinstance(before, dict) else {}

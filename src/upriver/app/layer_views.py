@@ -25,7 +25,9 @@ def layers_view(study: Study, problem: str, memo: Memo) -> list[dict[str, Any]]:
             names = [file.path.name for file in study.rivers.files if file.path]
             name = ", ".join(names) if section == "rivers" and names else settings.path.name
             units = getattr(settings, "units", {})
-            views.append(view | {"section": section, "number": number, "name": name, "units": units})
+            views.append(
+                view | {"section": section, "number": number, "name": name, "units": units}
+            )
 
     def mention(view: dict[str, Any]) -> int:
         names = (*view["name"].split(", "), f"{view['section']}.")

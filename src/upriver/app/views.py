@@ -17,10 +17,12 @@ from upriver.app.edits import (
 from upriver.app.typed import as_typed
 from upriver.common.words import rounded
 from upriver.population import PRESETS
-from upriver.report import Findings, answer_of
+from upriver.report import Findings
+from upriver.report.answer import answer_of
+from upriver.report.wording import plan_mark
 from upriver.study.settings import Study
 
-_OF_PLAN = ["barrier_id", "reach_id", "name", "measure", "cost", "gain_share", "chance_in_plan"]
+_OF_PLAN = ["barrier_id", "reach_id", "name", "measure", "cost", "gain_share"]
 _OF_BARRIER = re.compile(r"pass_(up|smolt|kelt)(?!.*_(min|max|from|shared|input\d*)$).*")
 _TODAY = {
     "smolts": "smolts a year",
@@ -38,6 +40,8 @@ def results_view(findings: Findings) -> dict[str, Any]:
     summary, answer, tables = findings.summary, answer_of(findings), findings.tables
     shown = {*findings.state.words.counts, "reachable_km"}
     plan = tables["portfolio"].rows.reindex(columns=_OF_PLAN) if "portfolio" in tables else None
+    if plan is not None:
+        plan["mark"] = [plan_mark(row) for row in range(len(plan))]
     ranked = findings.barriers.dropna(subset="rank").nsmallest(10, "rank")
     return {
         "headline": answer.headline,

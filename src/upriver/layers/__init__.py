@@ -38,7 +38,7 @@ from upriver.layers.catches import (
     species_key,
     split_group,
 )
-from upriver.layers.counts import Counts, CountSettings, read_counts
+from upriver.layers.counts import COUNTS, Counts, CountSettings, read_counts
 from upriver.layers.crs import crs_name
 from upriver.layers.formats import (
     TEXT,
@@ -68,6 +68,7 @@ __all__ = [
     "ASSUMED",
     "BARRIERS",
     "CATCH_TOPIC",
+    "COUNTS",
     "FOR_JUVENILES",
     "FRY",
     "GUIDED",
@@ -115,6 +116,7 @@ __all__ = [
     "open_catches",
     "open_raster",
     "open_sites",
+    "preview",
     "read_barriers",
     "read_catches",
     "read_counts",

@@ -25,7 +25,7 @@ _KINDS = {
     "redds": ("redd",),
     "passed": (),
 }
-_COUNTS = Purpose(
+COUNTS = Purpose(
     "counts",
     {
         "what": ("kind", "stage"),
@@ -105,7 +105,7 @@ def read_counts(settings: CountSettings, data: pd.DataFrame | None = None) -> Co
     """
     notes = Notes()
     file = LayerSettings(**settings.model_dump(include={"path", "layer", "encoding", "columns"}))
-    table = read_features(file, data, _COUNTS, notes).table
+    table = read_features(file, data, COUNTS, notes).table
     columns = _find_columns(table, settings, notes)
     table = _rows_in_use(table, columns["count"], settings.where, notes)
 
@@ -135,12 +135,12 @@ def read_counts(settings: CountSettings, data: pd.DataFrame | None = None) -> Co
 
 def _find_columns(table: TextTable, settings: CountSettings, notes: Notes) -> dict[str, str]:
     for ours in settings.columns:
-        if ours not in _COUNTS.columns:
+        if ours not in COUNTS.columns:
             raise SettingsError(
                 f"counts.columns: Upriver has no column '{ours}'. "
-                f"{suggest(ours, _COUNTS.columns)} Write our name first and the file's second."
+                f"{suggest(ours, COUNTS.columns)} Write our name first and the file's second."
             )
-    columns = recognition.find_columns(table, settings.columns, _COUNTS, recognition.NO_SCHEMA)
+    columns = recognition.find_columns(table, settings.columns, COUNTS, recognition.NO_SCHEMA)
     for ours in ("what", "year", "count"):
         if ours not in columns:
             raise InputError(

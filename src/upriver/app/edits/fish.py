@@ -37,7 +37,9 @@ def measures(draft: Draft, context: Context, rows: list[dict[str, Any]]) -> str:
                 entry.pop(column, None)
             elif text != as_typed(entry.get(column)):
                 is_number = column in TYPE_COLUMNS
-                entry[column] = typed_range(text, f"{column} in row {number}") if is_number else text
+                entry[column] = (
+                    typed_range(text, f"{column} in row {number}") if is_number else text
+                )
         listed.append(entry)
     draft.put("plan", "measures", value=listed or None)
     return "the measures"

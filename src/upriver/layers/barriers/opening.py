@@ -47,7 +47,7 @@ def open_barriers(
     settings: BarrierSettings, data: pd.DataFrame | None, *, near: Layer | None
 ) -> BarrierTable:
     """The first half of `read_barriers`, which reads the file. It ignores `VALUE_SETTINGS`."""
-    source = _recognised(settings, data)
+    source = recognise_barriers(settings, data)
     asker = Asker(source)
     _give_ids(source, settings, asker)
     corrections = None
@@ -68,7 +68,7 @@ def open_barriers(
     return source
 
 
-def _recognised(settings: BarrierSettings, data: pd.DataFrame | None) -> BarrierTable:
+def recognise_barriers(settings: BarrierSettings, data: pd.DataFrame | None) -> BarrierTable:
     """With its columns found, and no ids yet."""
     notes = Notes()
     features = read_tagged(settings, data, BARRIERS, notes)

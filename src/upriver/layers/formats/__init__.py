@@ -2,7 +2,8 @@
 
 from upriver.layers.formats.cells import NO, NO_VALUE, TEXT, YES, as_text, key, loose_numbers
 from upriver.layers.formats.coordinates import no_coordinates
-from upriver.layers.formats.grids import TABLE_SUFFIXES
+from upriver.layers.formats.datasets import datasets_in
+from upriver.layers.formats.grids import TABLE_SUFFIXES, read_grids
 from upriver.layers.formats.limits import check_exists
 from upriver.layers.formats.tables import frame_table, read_table
 from upriver.layers.formats.text_table import TextTable
@@ -20,11 +21,13 @@ __all__ = [
     "as_text",
     "check_exists",
     "coordinates",
+    "datasets_in",
     "frame_table",
     "key",
     "limits",
     "loose_numbers",
     "no_coordinates",
+    "read_grids",
     "read_table",
     "read_vector",
     "rows_where",

@@ -12,9 +12,10 @@ window.mount = (data, { kept, onPick, onKey }) => {
   if (kept) Object.assign(state, { shown: kept.shown, theme: data.themes.find(({ key }) => key === kept.theme) ?? state.theme });
   byId("legend").open = kept?.legend ?? false;
   const drawn = mountMap(state, map);
-  if (kept?.isMoved) map.fire("dragstart").setView(kept.centre, kept.zoom, { animate: false });
   mountLegend(state, drawn);
   mountLayers(state, map, drawn);
+  if (kept?.isMoved) map.fire("dragstart").setView(kept.centre, kept.zoom, { animate: false });
+  else drawn.goHome();
   if (kept?.base && kept.base !== byId("base-map").value) {
     byId("base-map").value = kept.base;
     byId("base-map").dispatchEvent(new Event("change"));
@@ -40,6 +41,7 @@ window.mount = (data, { kept, onPick, onKey }) => {
   const marks = L.layerGroup().addTo(map);
   const rowOf = (selection) => (selection ? table(selection.kind).id.indexOf(selection.id) : -1);
   window.view = {
+    leaflet: map,
     kept: () => ({
       isMoved, centre: { ...map.getCenter() }, zoom: map.getZoom(), shown: { ...state.shown },
       theme: state.theme.key, legend: byId("legend").open, base: byId("base-map").value,

@@ -18,8 +18,9 @@ export const map = () => current?.contentWindow.view;
 
 export function showMap(isShown) {
   byId("map").hidden = !isShown;
+  if (isShown && drawn?.version !== app.state.map && !isDrawing) draw();
+  byId("map").setAttribute("aria-busy", isDrawing);
   if (!isShown) return;
-  if (drawn?.version !== app.state.map && !isDrawing) draw();
   map()?.follow({ selection: app.selection, isPicking: Boolean(app.picking), step: app.step });
   markQuestion();
 }
@@ -37,7 +38,6 @@ async function draw() {
       if (shapes) map().mark(shapes);
       old?.remove();
       if (hadFocus) map().focus();
-      byId("map").dataset.version = version;
       spare = newFrame();
     } else {
       spare = frame;
