@@ -119,7 +119,7 @@ class User:
             """(cell, text) => {
                 const clipboardData = new DataTransfer();
                 clipboardData.setData("text/plain", text);
-                cell.dispatchEvent(new ClipboardEvent("paste", { clipboardData, cancelable: true }));
+                cell.dispatchEvent(new ClipboardEvent("paste", { clipboardData }));
             }""",
             text,
         )

@@ -42,7 +42,6 @@ def results_view(findings: Findings) -> dict[str, Any]:
     plan = tables["portfolio"].rows.reindex(columns=_OF_PLAN) if "portfolio" in tables else None
     if plan is not None:
         plan["mark"] = [plan_mark(row) for row in range(len(plan))]
-    ranked = findings.barriers.dropna(subset="rank").nsmallest(10, "rank")
     return {
         "headline": answer.headline,
         "outlook": answer.outlook,
@@ -55,7 +54,7 @@ def results_view(findings: Findings) -> dict[str, Any]:
         "unit": findings.state.unit,
         "in_money": summary.get("cost_unit") == "money",
         "plan": None if plan is None else _records(plan),
-        "ranking": _records(ranked[["id", "name", "gain", "cost"]]),
+        "ranking": summary["top_barriers"],
         "questions": _records(tables["questions"].rows),
         "warnings": [asdict(note) for note in findings.notes.warnings],
     }

@@ -1,9 +1,12 @@
 """What a file holds and what it would be read as, even where it cannot be used yet."""
 
+import warnings
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import get_args
+
+from pyogrio.errors import DataSourceError
 
 from upriver.common.errors import UpriverError
 from upriver.common.notes import Notes
@@ -51,7 +54,8 @@ class Preview:
 
 def layer_names(path: Path, encoding: str | None = None) -> list[str]:
     """The layers or sheets of a file; none if it cannot be opened."""
-    with suppress(UpriverError):
+    unreadable = (UpriverError, DataSourceError, OSError, UnicodeError)
+    with suppress(*unreadable), warnings.catch_warnings(action="ignore"):  # The reader tells.
         if path.suffix.lower() in TABLE_SUFFIXES:
             grids = read_grids(path, sheet=None, encoding=encoding, notes=Notes(), setting="")
             return [grid.sheet for grid in grids if grid.sheet]

@@ -2,10 +2,11 @@
 
 from upriver.analyses.equilibrium import equilibrium
 from upriver.analyses.outcome import Outcome
-from upriver.analyses.portfolio import best_measures, explained_plan
+from upriver.analyses.portfolio import best_measures, explained_plan, with_proof
 from upriver.analyses.ranking import ranking
 from upriver.analyses.uncertainty import UncertaintySettings
 from upriver.common.notes import Notes
+from upriver.common.plain import plain
 from upriver.report import Findings
 from upriver.study.fitting import checked_counts
 from upriver.study.request import Request
@@ -14,6 +15,7 @@ from upriver.study.stakes import headline_of, judge_by_length, weigh_questions
 from upriver.study.workspace import Workspace
 
 _SEARCH_S = 2.0
+_TOP = 10
 _NO_EXTRAS = {"curve_steps": 0, "effort_s": 0, "robust": False, "horizon_years": None}
 
 
@@ -30,18 +32,20 @@ def preview_study(request: Request, workspace: Workspace) -> Findings:
         explained_plan, modelled, ranked, searched, plan, study.recovery, UncertaintySettings()
     )
     outcomes = [Outcome(notes=request.notes), Outcome(notes=prepared.notes)]
-    outcomes += [checked_counts(request, catchment), kept(equilibrium, modelled), ranked, chosen]
+    outcomes += [checked_counts(request, catchment), kept(equilibrium, modelled), ranked]
     no_effort = study.questions.model_copy(update={"effort_s": 0})
     questions = weigh_questions(
         Request(study.model_copy(update={"questions": no_effort}), request.given),
         catchment,
         modelled.state,
-        Notes.of(outcome.notes for outcome in outcomes),
+        Notes.of(outcome.notes for outcome in (*outcomes, chosen)),
         today=headline_of(modelled.state, ranked, searched),
         judge=judge_by_length,
     )
     title = study.title or "Upriver study"
-    outcomes.append(questions)
+    top = ranked.ranked.head(_TOP).filter(["rank", "id", "name", "gain", "cost", "cost_estimated"])
+    outcomes += [with_proof(chosen, questions.rows("questions")), questions]
+    outcomes.append(Outcome(summary={"top_barriers": plain(top.to_dict("records"))}))
     return Findings.of(title, catchment, modelled.state, outcomes, [], dem=study.dem)
 
 

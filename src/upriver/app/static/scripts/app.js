@@ -97,7 +97,13 @@ export function travel(direction) {
 }
 
 export async function goTo(step) {
-  change({ step, picking: null });
+  // Leaving a field saves it, and a refusal must be seen where it belongs.
+  const refused = app.errors.size;
+  if (app.waiting) await queue;
+  if (app.errors.size > refused) return;
+  app.errors.clear();
+  for (const [place, typed] of app.typed) if (!Array.isArray(typed)) app.typed.delete(place);
+  change({ step, picking: null, selection: step === "results" ? null : app.selection });
   document.getElementById("panel").scrollTop = 0;
   document.querySelector("#panel h2")?.focus();
   if (["files", "columns"].includes(step)) change({ layers: await get("layers") });

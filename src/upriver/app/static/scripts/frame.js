@@ -11,6 +11,7 @@ window.mount = (data, { kept, onPick, onKey }) => {
   state.shown.flow = true;
   if (kept) Object.assign(state, { shown: kept.shown, theme: data.themes.find(({ key }) => key === kept.theme) ?? state.theme });
   byId("legend").open = kept?.legend ?? false;
+  let step = kept?.step;
   const drawn = mountMap(state, map);
   mountLegend(state, drawn);
   mountLayers(state, map, drawn);
@@ -43,11 +44,18 @@ window.mount = (data, { kept, onPick, onKey }) => {
   window.view = {
     leaflet: map,
     kept: () => ({
-      isMoved, centre: { ...map.getCenter() }, zoom: map.getZoom(), shown: { ...state.shown },
+      step, isMoved, centre: { ...map.getCenter() }, zoom: map.getZoom(), shown: { ...state.shown },
       theme: state.theme.key, legend: byId("legend").open, base: byId("base-map").value,
     }),
     focus: () => slot.focus(),
-    follow({ selection, isPicking }) {
+    follow({ selection, isPicking, step: now }) {
+      if (now !== step) byId("legend").open = now === "results" && innerWidth > 600;
+      if (now !== step && now === "results") {
+        map.invalidateSize();
+        drawn.goHome();
+        isMoved = false;
+      }
+      step = now;
       document.body.classList.toggle("picking", isPicking);
       const row = rowOf(selection);
       const wanted = row < 0 ? null : { kind: selection.kind, row };

@@ -12,7 +12,11 @@ const VALUES = ["pass_up", "pass_smolt", "pass_kelt", "cost"];
 const TABS = { "One by one": oneByOne, "By type": byType, "Other measures": measures };
 const view = { tab: "One by one", filter: "", most: AT_A_TIME };
 
-const set = (values) => change(Object.assign(view, values) && {});
+function set(values) {
+  Object.assign(view, values);
+  change();
+}
+
 const numbers = (keys) => keys.map((key) => ({ key, label: shortName(key) }));
 
 export function barriersStep({ tables }) {

@@ -5,12 +5,24 @@ import { button, errorAt, heading, next } from "../controls.js";
 import { h } from "../dom.js";
 import { counted, percent } from "../words.js";
 
-const AT_A_TIME = 12;
+const AT_A_TIME = 20;
 let listed = AT_A_TIME;
+let held = { revision: null, places: new Map() };
 
-export function questionsStep({ results: { questions }, tables, is_whole: isWhole, job }) {
+/** Stakes that arrive while a question is open must not move its answers from under the pointer. */
+function inOrder(questions, revision) {
+  if (!app.question || revision !== held.revision) held = { revision, places: new Map(questions.map(({ id }, place) => [id, place])) };
+  const place = ({ id }) => held.places.get(id) ?? questions.length;
+  return [...questions].sort((a, b) => place(a) - place(b));
+}
+
+export function questionsStep({ results, tables, is_whole: isWhole, job, revision }) {
+  const questions = inOrder(results.questions, revision);
   const shown = questions.filter(({ id }, place) => place < listed || id === app.question);
-  const more = () => change((listed += AT_A_TIME) && {});
+  const more = () => {
+    listed += AT_A_TIME;
+    change();
+  };
   return [
     heading("Settle the guesses", questions.length
       ? "Upriver had to guess these. Those that matter most come first; answer what you know. To correct anything else, click it on the map."
@@ -24,19 +36,21 @@ export function questionsStep({ results: { questions }, tables, is_whole: isWhol
 }
 
 function item(question, questions) {
-  const { id, stake } = question;
+  const { id } = question;
+  const isLoose = !app.state.is_whole && question.stake_from === "bound" && question.stake >= 1;
+  const stake = isLoose ? null : question.stake;
   const isOpen = id === app.question;
   const answer = (letter, kind, text, setting) => {
     const onclick = async () => {
       if (app.waiting || !(await edit(id, "answer", { setting }))) return;
       const left = app.state.results.questions.filter((one) => one.id !== id);
       change({ question: left[Math.min(questions.indexOf(question), left.length - 1)]?.id ?? null });
-      document.querySelector(".questions [aria-expanded=true], #panel h2:only-of-type:not(:has(~ ol li))")?.focus();
+      document.querySelector(app.question ? ".questions [aria-expanded=true]" : "#panel h2").focus();
     };
     return h("button", { type: "button", class: `answer ${kind}`, onclick },
       h("b", { "aria-hidden": "true" }, letter), h("span", {}, text, kind === "assumed" && h("small", {}, "Assumed now")));
   };
-  const size = stake == null ? "Stake not measured" : `${question.stake_from === "bound" ? "Up to " : ""}${percent(stake)} at stake`;
+  const size = stake == null ? (isLoose ? "Not weighed yet" : "Stake not measured") : `${question.stake_from === "bound" ? "Up to " : ""}${percent(stake)} at stake`;
   return h("li", { key: id, class: isOpen && "open", "data-question": id },
     h("button", { type: "button", class: "ask", "aria-expanded": String(isOpen), onclick: () => change({ question: isOpen ? null : id, selection: null }) },
       h("span", { class: "stake" }, h("meter", { value: stake ?? 0, "aria-hidden": "true" }), size, question.changes_plan && h("span", { class: "tag" }, "Changes the plan")),

@@ -1,0 +1,144 @@
+"""Each edit against lengths that can be worked out by hand, and against the files on disk."""
+
+import shutil
+import tomllib
+
+import pytest
+from layer_files import CRS, X, Y
+from pyproj import Transformer
+
+from upriver.app.problems import ConflictError
+from upriver.app.typed import typed_number
+from upriver.common.errors import InputError, SettingsError
+
+STEM_KM = 1 + 1 + 0.5 + 0.5 * 1  # low and side, and then half of the fish between the weirs
+BATCH = "0123456789"
+
+
+def at(x, y):
+    return list(Transformer.from_crs(CRS, 3857, always_xy=True).transform(X + x, Y + y))
+
+
+def files(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
+
+
+def add(edit, section, path):
+    (edit.session.arrivals / BATCH).mkdir(exist_ok=True)
+    shutil.copy(path, edit.session.arrivals / BATCH)
+    return edit("add_files", section=section, batch=BATCH)
+
+
+def test_edits_of_the_river_change_what_fish_reach_and_can_all_be_undone(edit, study):
+    before = files(study.parent)
+    for kind, values, reached_km in [
+        ("mouth", {"at": at(0, 0), "only": True}, STEM_KM),
+        ("join", {"reach": "apart", "into": "side"}, STEM_KM + 0.8),
+        ("exclude", {"reach": "apart"}, STEM_KM),
+        ("move", {"barrier": "W1", "at": at(1900, 10)}, 2.9 + 0.5 * 0.6),
+        ("cells", {"cells": [["W1", "pass_up", "20 %"]]}, 2.9 + 0.2 * 0.6),
+        ("remove_barrier", {"barrier": "W2"}, 2.9 + 0.2 * 1.1),
+        ("add_barrier", {"at": at(1000, 500), "type": "dam"}, 2.4 + 0.2 * 1.1),
+        ("types", {"cells": [["dam", "pass_up", "0,4"]]}, 2.6 + 0.2 * 1.1),
+        ("pin", {"barrier": "new-1", "reach": "top", "also": False}, 2.9 + 0.2 * (0.1 + 0.4)),
+    ]:
+        edit(kind, **values)
+        assert edit.today("reachable_km") == pytest.approx(reached_km, rel=2e-3), kind
+    after = files(study.parent)
+    assert all(after[name] == before[name] for name in ("rivers.gpkg", "weirs.csv"))
+    for decision in reversed(edit.state["tables"]["decisions"]):
+        edit("forget", keys=decision["keys"])
+    assert edit.state["tables"]["decisions"] == []
+    while (state := edit.state)["undo"]:
+        edit.session.undo(state["revision"])
+    assert files(study.parent) == before
+    edit.session.redo(edit.state["revision"])
+    assert edit.today("reachable_km") == pytest.approx(STEM_KM, rel=2e-3)
+
+
+def test_a_line_is_turned_and_turned_back(edit, study):
+    for end in ("start", "end"):
+        edit("turn", reach="apart")
+        assert tomllib.loads(study.read_text("utf-8"))["network"]["flows_to"] == {"apart": end}
+
+
+def test_a_bad_value_is_refused_and_nothing_is_written(edit, study):
+    before = files(study.parent)
+    with pytest.raises(InputError, match=r"W1.*between 0 and 1"):
+        edit("cells", cells=[["W2", "pass_up", "0.3"], ["W1", "pass_up", "7"]])
+    with pytest.raises(SettingsError, match="share between 0 and 1"):
+        edit("types", cells=[["dam", "pass_up", "7"]])
+    assert files(study.parent) == before
+
+
+@pytest.mark.parametrize("text", ["1,200", "1.200", "-3", "nan", "1,2,3", "about 5"])
+def test_a_number_that_could_be_misread_is_refused(text):
+    with pytest.raises(InputError, match="cost is"):
+        typed_number(text, "cost")
+
+
+def test_an_edit_by_hand_is_neither_overwritten_nor_undone(edit, study):
+    seen = edit("plan", name="budget", text="2")["revision"]
+    by_hand = study.read_text("utf-8") + '\n[species]\npreset = "trout"\n'
+    study.write_text(by_hand, encoding="utf-8")
+    with pytest.raises(ConflictError):
+        edit.session.edit(seen, "plan", {"name": "budget", "text": "1"})
+    assert (study.read_text("utf-8"), edit.state["undo"]) == (by_hand, None)
+    assert [one["preset"] for one in edit.state["tables"]["species"]] == ["trout"]
+
+
+def test_a_stray_line_that_would_overrule_an_edit_is_named(edit, study):
+    study.write_text(study.read_text("utf-8") + "\n[species]\nplan.budget = 2\n", encoding="utf-8")
+    with pytest.raises(SettingsError, match="another heading"):
+        edit("plan", name="budget", text="0")
+
+
+def test_the_users_own_corrections_are_carried_on_in_a_copy(edit, study):
+    own = study.with_name("mine.csv")
+    own.write_text("id;column;value;reason\nW2;pass_up;0,3;tagged\n", encoding="utf-8")
+    text = study.read_text("utf-8").replace('"weirs.csv"', '"weirs.csv"\ncorrections_file="mine.csv"')
+    study.write_text(text, encoding="utf-8")
+    before = own.read_bytes()
+    edit("cells", cells=[["W1", "pass_up", "0.2-0.6"]])
+    assert (edit.cell("W1", "pass_up"), edit.cell("W2", "pass_up")) == ("0.4 (0.2-0.6)", "0.3")
+    assert own.read_bytes() == before
+
+
+def test_a_second_list_with_the_same_ids_gets_its_own_corrections(edit, study, tmp_path_factory):
+    other = tmp_path_factory.mktemp("other") / "weirs.csv"
+    other.write_text(f"id,x,y,pass_up\nW1,{X + 1000},{Y + 500},0.9\n", encoding="utf-8")
+    add(edit, "barriers", other)
+    edit("cells", cells=[["W1_2", "pass_up", "0.1"], ["W1", "pass_up", "0.7"]])
+    assert (edit.cell("W1", "pass_up"), edit.cell("W1_2", "pass_up")) == ("0.7", "0.1")
+    assert "# The weirs were visited in May.\n[[barriers]]" in study.read_text("utf-8")
+
+
+def test_a_barrier_can_be_added_where_there_is_no_list(edit):
+    edit("remove_file", section="barriers", number=0)
+    edit("add_barrier", at=at(500, 0), type="dam")
+    edit("cells", cells=[["new-1", "pass_up", "0.25"]])
+    assert edit.cell("new-1", "pass_up") == "0.25"
+
+
+def test_measures_species_and_counts_reach_the_study(edit, study):
+    edit("cells", cells=[["W1", "cost", "90 000"], ["W2", "cost", "90 000"]])
+    edit("measures", rows=[{"measure": "ladder", "type": "dam", "cost": "500", "pass_up": "90%"}])
+    state = edit("plan", name="budget", text="1000")
+    assert [(row["barrier_id"], row["measure"]) for row in state["results"]["plan"]] == [
+        ("W2", "ladder")
+    ]
+    state = edit("counts", rows=[{"what": "smolts", "year": "2020", "count": "1 200"}])
+    assert (state["tables"]["counts"][0]["count"], bool(state["provisional"])) == ("1200", True)
+    edit("counts", rows=[])
+    edit("returns", number=0, text="5%")
+    edit("species", presets=["salmon", "eel"])
+    species = tomllib.loads(study.read_text("utf-8"))["species"]
+    assert species == [{"smolt_to_adult": 0.05}, {"preset": "eel"}]
+    assert edit.today("silver_eel") > 0
+
+
+def test_a_file_that_cannot_be_read_is_blamed(edit, tmp_path_factory):
+    broken = tmp_path_factory.mktemp("other") / "lakes.gpkg"
+    broken.write_bytes(b"SQLite format 3\0" + bytes(200))
+    problem = add(edit, "lakes", broken)["problem"]
+    assert [one["name"] for one in edit.session.layers() if one["error"] == problem] == [broken.name]
