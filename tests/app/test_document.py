@@ -16,7 +16,8 @@ DEMO = (files("upriver.demo") / "study.toml").read_text(encoding="utf-8")
     ("key", "value"),
     [
         ("plan.budget", 5),
-        ("plan.currency", 'a "#" sign'),
+        ("plan.robust", True),
+        ("rivers.where", '"#" > 1'),
         ('barriers.pin."No. 7"', ["1", "2"]),
         ("barriers.types.weir.pass_up", {"min": 0.1, "max": 0.2}),
         ("network.outlets", [[1.5, 2.5]]),

@@ -8,6 +8,7 @@ from layer_files import CRS, X, Y
 from pyproj import Transformer
 
 from upriver.app.problems import ConflictError
+from upriver.app.session import Session, Shown
 from upriver.app.typed import typed_number
 from upriver.common.errors import InputError, SettingsError
 
@@ -29,16 +30,16 @@ def add(edit, section, path):
     return edit("add_files", section=section, batch=BATCH)
 
 
-def test_edits_of_the_river_change_what_fish_reach_and_can_all_be_undone(edit, study):
-    before = files(study.parent)
+def test_edits_of_the_river_change_what_fish_reach_and_can_all_be_undone(edit, study, monkeypatch):
+    before, previewed = files(study.parent), Session._previewed
     for kind, values, reached_km in [
-        ("mouth", {"at": at(0, 0), "only": True}, STEM_KM),
+        ("mouth", {"at": at(80, 40), "reach": "low", "near": 300, "only": True}, STEM_KM),
         ("join", {"reach": "apart", "into": "side"}, STEM_KM + 0.8),
         ("exclude", {"reach": "apart"}, STEM_KM),
-        ("move", {"barrier": "W1", "at": at(1900, 10)}, 2.9 + 0.5 * 0.6),
+        ("move", {"barrier": "W1", "at": at(1900, 200), "reach": "mid_2"}, 2.9 + 0.5 * 0.6),
         ("cells", {"cells": [["W1", "pass_up", "20 %"]]}, 2.9 + 0.2 * 0.6),
         ("remove_barrier", {"barrier": "W2"}, 2.9 + 0.2 * 1.1),
-        ("add_barrier", {"at": at(1000, 500), "type": "dam"}, 2.4 + 0.2 * 1.1),
+        ("add_barrier", {"at": at(1000, 500), "reach": "side", "type": "dam"}, 2.4 + 0.2 * 1.1),
         ("types", {"cells": [["dam", "pass_up", "0,4"]]}, 2.6 + 0.2 * 1.1),
         ("pin", {"barrier": "new-1", "reach": "top", "also": False}, 2.9 + 0.2 * (0.1 + 0.4)),
     ]:
@@ -46,11 +47,13 @@ def test_edits_of_the_river_change_what_fish_reach_and_can_all_be_undone(edit, s
         assert edit.today("reachable_km") == pytest.approx(reached_km, rel=2e-3), kind
     after = files(study.parent)
     assert all(after[name] == before[name] for name in ("rivers.gpkg", "weirs.csv"))
-    for decision in reversed(edit.state["tables"]["decisions"]):
-        edit("forget", keys=decision["keys"])
+    for _ in range(6):
+        edit("forget", keys=edit.state["tables"]["decisions"][-1]["keys"])
     assert edit.state["tables"]["decisions"] == []
+    monkeypatch.setattr(Session, "_previewed", lambda self, request: Shown())  # for speed
     while (state := edit.state)["undo"]:
         edit.session.undo(state["revision"])
+    monkeypatch.setattr(Session, "_previewed", previewed)
     assert files(study.parent) == before
     edit.session.redo(edit.state["revision"])
     assert edit.today("reachable_km") == pytest.approx(STEM_KM, rel=2e-3)
@@ -96,7 +99,9 @@ def test_a_stray_line_that_would_overrule_an_edit_is_named(edit, study):
 def test_the_users_own_corrections_are_carried_on_in_a_copy(edit, study):
     own = study.with_name("mine.csv")
     own.write_text("id;column;value;reason\nW2;pass_up;0,3;tagged\n", encoding="utf-8")
-    text = study.read_text("utf-8").replace('"weirs.csv"', '"weirs.csv"\ncorrections_file="mine.csv"')
+    text = study.read_text("utf-8").replace(
+        '"weirs.csv"', '"weirs.csv"\ncorrections_file="mine.csv"'
+    )
     study.write_text(text, encoding="utf-8")
     before = own.read_bytes()
     edit("cells", cells=[["W1", "pass_up", "0.2-0.6"]])
@@ -115,7 +120,7 @@ def test_a_second_list_with_the_same_ids_gets_its_own_corrections(edit, study, t
 
 def test_a_barrier_can_be_added_where_there_is_no_list(edit):
     edit("remove_file", section="barriers", number=0)
-    edit("add_barrier", at=at(500, 0), type="dam")
+    edit("add_barrier", at=at(500, 0), reach="low", type="dam")
     edit("cells", cells=[["new-1", "pass_up", "0.25"]])
     assert edit.cell("new-1", "pass_up") == "0.25"
 
@@ -141,4 +146,6 @@ def test_a_file_that_cannot_be_read_is_blamed(edit, tmp_path_factory):
     broken = tmp_path_factory.mktemp("other") / "lakes.gpkg"
     broken.write_bytes(b"SQLite format 3\0" + bytes(200))
     problem = add(edit, "lakes", broken)["problem"]
-    assert [one["name"] for one in edit.session.layers() if one["error"] == problem] == [broken.name]
+    assert [one["name"] for one in edit.session.layers() if one["error"] == problem] == [
+        broken.name
+    ]

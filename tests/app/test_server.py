@@ -97,7 +97,9 @@ def test_a_kill_in_mid_edit_loses_nothing_that_was_saved(study):
     server.process.kill()
     editing.join()
     server.stop()
-    saved = read_barriers(make_request(study, settings={"barriers.crs": "EPSG:3006"}).study.barriers[0])
+    saved = read_barriers(
+        make_request(study, settings={"barriers.crs": "EPSG:3006"}).study.barriers[0]
+    )
     assert saved.table["cost"].iloc[0] in (confirmed[-1], confirmed[-1] + 1)
     assert "# The weirs were visited in May." in study.read_text(encoding="utf-8")
 

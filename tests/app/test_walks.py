@@ -5,6 +5,7 @@ import tomllib
 import zipfile
 
 import geopandas as gpd
+import pandas as pd
 import pytest
 from app_pages import User
 from layer_files import X, Y
@@ -103,7 +104,7 @@ def test_a_table_with_unknown_headings_by_keyboard_alone(user, server, study, tm
     user.tab_to("Find a barrier")
     keys.type("low\n")
     user.press("Add a barrier")
-    keys.press("Enter")  # The cross is on the middle of that line.
+    keys.press("Enter")  # The cross is on that line.
     user.page.get_by_text("What you have settled (1)").wait_for()
     user.press("Go to the barriers", "Shift+Tab")
     user.tab_to("Spawners up, Ala")
@@ -116,8 +117,10 @@ def test_a_table_with_unknown_headings_by_keyboard_alone(user, server, study, tm
     user.press("Save the results")
     run = check_saved(user, server, server.home / "My river", tmp_path / "out")
     # The new weir passes half by default, Ala a quarter of those, and the dam none.
-    apart_km = run["accessible_km"] - 3.5
-    assert run["reachable_km"] == pytest.approx(apart_km + 0.5 + 0.5 * (2 + 0.25), abs=0.02)
+    corrections = pd.read_csv(server.home / "My river" / "study-corrections.csv", index_col="column")
+    below_km, apart_km = (float(corrections["value"]["x"]) - X) / 1000, 0.8
+    above_km = 0.5 * (2.5 - below_km + 0.25)
+    assert run["reachable_km"] == pytest.approx(apart_km + below_km + above_km, abs=0.005)
     assert user.page.locator("#panel b", has_text="Ylä").count() == 0
 
 

@@ -55,9 +55,9 @@ def cells(draft: Draft, context: Context, cells: list[list[str]]) -> str:
     return f"{cells[0][1]} of {cells[0][0]}" if len(cells) == 1 else counted(len(cells), "cell")
 
 
-def move(draft: Draft, context: Context, barrier: str, at: list[float]) -> str:
+def move(draft: Draft, context: Context, barrier: str, at: list[float], reach: str) -> str:
     number, own_id = context.barrier(barrier)
-    correct(draft, context, number, _at(own_id, context.place(at)))
+    correct(draft, context, number, _at(own_id, context.place(at, reach)))
     draft.put("barriers", number, "pin", own_id, value=None)
     return f"moving {barrier}"
 
@@ -76,8 +76,8 @@ def pin(draft: Draft, context: Context, barrier: str, reach: str, also: bool) ->
     return f"pinning {barrier}"
 
 
-def add(draft: Draft, context: Context, at: list[float], type: str) -> str:
-    place, taken = context.place(at), set(context.findings.barriers["id"])
+def add(draft: Draft, context: Context, at: list[float], reach: str, type: str) -> str:
+    place, taken = context.place(at, reach), set(context.findings.barriers["id"])
     for settings in context.study.barriers:
         taken |= {row[0] for row in corrections_of(settings)[1]}
     name = next(name for n in count(1) if (name := f"new-{n}") not in taken)

@@ -32,8 +32,11 @@ class Context:
     def rivers(self) -> Layer:
         return self.workspace.kept(read_rivers, self.study.rivers)
 
-    def place(self, at: list[float]) -> list[float]:
-        """In the rivers' coordinates, to about a centimetre."""
+    def place(self, at: list[float], reach: str, end_within: float = 0) -> list[float]:
+        """The point of a reach that is nearest `at`, or else its end if that is near enough.
+
+        A click may be hundreds of metres off. The result is in the rivers' coordinates.
+        """
         reaches, plane = self.findings.reaches, self.plane
         if not isinstance(reaches, gpd.GeoDataFrame):
             raise InputError("These rivers have no coordinates, so nothing can be put on the map.")
@@ -41,17 +44,26 @@ class Context:
             xy = np.array(at) / plane.metres_a_unit + plane.centre
         else:
             xy = np.array(plane.transformer.transform(*at, direction="INVERSE"))
+        shape = self.reach(reach).geometry
+        xy = shapely.get_coordinates(shapely.shortest_line(shape, shapely.Point(xy)))[0]
+        ends = shapely.get_coordinates(shape)[[0, -1]]
+        away = np.hypot(*(plane.project(ends) - at).T)
+        if away.min() < end_within:
+            xy = ends[away.argmin()]
         return xy.round(7 if reaches.crs and reaches.crs.is_geographic else 2).tolist()
 
     def on_map(self, xy: Floats) -> list[Any]:
         return self.plane.project(np.reshape(xy, (-1, 2))).tolist()
 
     def line_of(self, reach: str) -> str:
+        return str(self.reach(reach)["source_id"])
+
+    def reach(self, reach: str) -> Any:
         reaches = self.findings.reaches
-        found = reaches.loc[reaches["id"] == reach, "source_id"]
+        found = reaches[reaches["id"] == reach]
         if found.empty:
             raise InputError(f"There is no reach '{reach}' any more. Pick the line again.")
-        return str(found.iloc[0])
+        return found.iloc[0]
 
     def drawn(self, line: str) -> np.ndarray:
         """The parts of the lines of this id, as the user's file has them."""

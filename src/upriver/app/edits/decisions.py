@@ -27,6 +27,9 @@ def decisions_of(study: Study) -> list[Decision]:
 def forget(draft: Draft, context: Context, keys: list[Any]) -> str:
     if keys[0] == "corrections":
         _, number, barrier, *columns = keys
+        if {"status", "x"} <= set(columns):  # It was added, and what names it goes too.
+            draft.put("barriers", number, "pin", barrier, value=None)
+            draft.put("passage", "barriers", barrier, value=None)
         correct(draft, context, number, {(barrier, column): None for column in columns})
     elif isinstance(keys[-1], int):
         listed = draft.section(keys[0])[keys[1]]

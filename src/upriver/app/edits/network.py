@@ -14,18 +14,17 @@ def answer(draft: Draft, context: Context, setting: str) -> str:
     return "an answer"
 
 
-def mouth(draft: Draft, context: Context, at: list[float], only: bool) -> str:
+def mouth(draft: Draft, context: Context, at: list[float], reach: str, near: float, only: bool) -> str:
     """Mouths that Upriver found are not kept: with one given, all other water is cut off."""
     others = [] if only else draft.section("network").get("outlets", [])
     if only:
         draft.put("network", "outlets_path", value=None)
-    draft.put("network", "outlets", value=[*others, context.place(at)])
+    draft.put("network", "outlets", value=[*others, context.place(at, reach, near)])
     return "setting the mouth"
 
 
 def turn(draft: Draft, context: Context, reach: str) -> str:
-    line, reaches = context.line_of(reach), context.findings.reaches
-    shape = reaches.geometry[reaches["id"] == reach].iloc[0]  # It runs with the flow.
+    line, shape = context.line_of(reach), context.reach(reach).geometry  # It runs with the flow.
     parts = context.drawn(line)
     if not len(parts):
         raise InputError(f"Line {line} was drawn by Upriver, and follows the lines that it links.")

@@ -32,9 +32,10 @@ window.mount = (data, { kept, onPick, onKey }) => {
     const { x, y } = L.Projection.SphericalMercator.project(latlng);
     const point = drawn.markers.find(latlng, reach);
     const barrier = point?.kind === "barrier" ? named("barrier", point.row) : null;
-    onPick({ at: [x, y], barrier, line: named("line", drawn.rivers.find(latlng, reach)) });
+    const near = (2 * reach * 2 * Math.PI * L.Projection.SphericalMercator.R) / map.options.crs.scale(map.getZoom());
+    onPick({ at: [x, y], near, barrier, line: named("line", drawn.rivers.find(latlng, reach)) });
   };
-  map.on("click", ({ latlng }) => pick(latlng, 8));
+  map.on("click", ({ latlng }) => pick(latlng, 10));
   slot.addEventListener("keydown", (event) => event.key === "Enter" && event.target === slot && pick(map.getCenter(), 45));
   slot.setAttribute("aria-label", "Map. Arrow keys move it, plus and minus zoom, and Enter picks what is under the cross.");
   addEventListener("keydown", onKey);

@@ -62,12 +62,12 @@ async function markQuestion() {
 }
 
 /** A click on the map, or Enter on its cross: the place, and the line and barrier there. */
-function onPick({ at, line, barrier }) {
+function onPick({ at, near, line, barrier }) {
   const { picking } = app;
   if (!picking) return change({ selection: barrier ?? line });
-  if (picking.needs === "line" && !line) return;
+  if (!line) return change({ picking: { ...picking, isMissed: true } });
   change({ picking: null });
-  picking.done({ at, line });
+  picking.done({ at, near, reach: line.id });
 }
 
 const onKey = (event) => dispatchEvent(new KeyboardEvent("keydown", event));

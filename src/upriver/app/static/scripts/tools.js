@@ -14,10 +14,10 @@ export function select(selection) {
   change({ selection });
 }
 
-/** Asks for a place or a line. `edited` gives the edit's kind and values from what was picked. */
-function pick(needs, prompt, edited, extra) {
+/** Asks for a place on a line. `edited` gives the edit's kind and values from what was picked. */
+function pick(prompt, edited, extra) {
   app.errors.delete(PLACE);
-  change({ picking: { needs, prompt, extra, done: (picked) => edit(PLACE, ...edited(picked)) } });
+  change({ picking: { prompt, extra, done: (picked) => edit(PLACE, ...edited(picked)) } });
   map()?.focus();
 }
 
@@ -38,9 +38,9 @@ function dismiss() {
   change();
 }
 
-const prompt = ({ prompt: text, extra }) =>
+const prompt = ({ prompt: text, extra, isMissed }) =>
   h("div", { class: "float prompt", role: "status" },
-    h("span", {}, h("b", {}, text), h("small", {}, "Or bring it under the cross with the arrow keys, and press Enter.")),
+    h("span", {}, h("b", {}, isMissed && "No river line is there. ", text), h("small", {}, "Or bring it under the cross with the arrow keys, and press Enter.")),
     extra?.(),
     button("Cancel", () => change({ picking: null })),
   );
@@ -58,14 +58,14 @@ function finder() {
 }
 
 function tools({ has_mouth: hasMouth }) {
-  const mouth = (only, text) => () => pick("place", text, ({ at }) => ["mouth", { at, only }]);
+  const mouth = (only, text) => () => pick(text, (picked) => ["mouth", { ...picked, only }]);
   const types = () =>
     h("select", { "aria-label": "Type of the new barrier", value: newType, onchange: ({ target }) => (newType = target.value) },
       TYPES.map((type) => h("option", { value: type }, plain(type))));
   return [
     button("Set the mouth", mouth(true, "Click where the river meets the sea. Water that does not run there is cut off.")),
     hasMouth && button("Add a mouth", mouth(false, "Click the further mouth.")),
-    button("Add a barrier", () => pick("place", "Click where the barrier stands.", ({ at }) => ["add_barrier", { at, type: newType }], types)),
+    button("Add a barrier", () => pick("Click where the barrier stands.", ({ at, reach }) => ["add_barrier", { at, reach, type: newType }], types)),
   ];
 }
 
@@ -84,9 +84,9 @@ function selected(tables) {
 const final = (kind, values) => async () => (await edit(PLACE, kind, values)) && change({ selection: null });
 
 function barrierActions(barrier) {
-  const pin = (also, text) => () => pick("line", text, ({ line }) => ["pin", { barrier, reach: line.id, also }]);
+  const pin = (also, text) => () => pick(text, ({ reach }) => ["pin", { barrier, reach, also }]);
   return [
-    button("Move it", () => pick("place", "Click where it really stands.", ({ at }) => ["move", { barrier, at }])),
+    button("Move it", () => pick("Click where it really stands.", ({ at, reach }) => ["move", { barrier, at, reach }])),
     button("Pin it to a line", pin(false, "Click the line that it stands on.")),
     button("It closes another line too", pin(true, "Click the other line that it closes.")),
     button("Remove it from the study", final("remove_barrier", { barrier })),
@@ -95,6 +95,6 @@ function barrierActions(barrier) {
 
 const lineActions = (reach) => [
   button("Turn its flow", () => edit(PLACE, "turn", { reach })),
-  button("Join it to another line", () => pick("line", "Click the line that it flows into.", ({ line }) => ["join", { reach, into: line.id }])),
+  button("Join it to another line", () => pick("Click the line that it flows into.", ({ reach: into }) => ["join", { reach, into }])),
   button("Leave it out", final("exclude", { reach })),
 ];
