@@ -1,5 +1,6 @@
 """Starts the server on loopback, and opens the browser on it."""
 
+import gc
 import os
 import secrets
 import socket
@@ -58,6 +59,7 @@ def serve(
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
         if idle_s:
             threading.Thread(target=_when_idle, args=[guard, idle_s, stop], daemon=True).start()
+        gc.freeze()  # The libraries' objects would be searched for garbage in every edit.
         server.run([listener])
 
 

@@ -169,7 +169,10 @@ class Session:
             return self.state()
 
     def analyse(self, out: Path | None = None) -> None:
-        shown = self._shown
+        """Start the whole run. One that was saving is followed by one that saves too."""
+        shown, run = self._shown, self._background.run
+        if run and run.state == "running":
+            out = out or run.job.out
         if self._store and shown.findings:
             self._background.start(Job(self._store.path, bool(shown.provisional), out))
         else:
@@ -261,26 +264,23 @@ class Session:
         weighed = self._shown.weighed
         if new.study and new.findings and new.results:
             before = self._shown.findings.notes.questions if self._shown.findings else {}
+            asked = {one["id"] for one in new.results["questions"]}
             weighed = [
                 one
                 for one in weighed
-                if one["id"] in new.findings.notes.questions
-                or (one["id"] not in before and _is_open(one, new.study))
+                if one["id"] in asked or (one["id"] not in before and _is_open(one, new.study))
             ]
-            new.results["questions"] = _with_stakes(new.results["questions"], weighed, new.study)
+            new.results["questions"] = _with_stakes(new.results["questions"], weighed)
         self._shown = replace(new, revision=revision, stamps=_stamps(new.study), weighed=weighed)
         self.analyse()
 
 
-def _with_stakes(
-    questions: list[dict[str, Any]], weighed: list[dict[str, Any]], study: Study
-) -> list[dict[str, Any]]:
+def _with_stakes(questions: list[dict[str, Any]], weighed: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """A preview's questions, with the stakes and the further questions of the last whole run."""
     asked = {one["id"]: one for one in questions}
     for one in weighed:
         stake = {name: one[name] for name in ("stake", "stake_from", "changes_plan")}
-        if one["id"] in asked or _is_open(one, study):
-            asked[one["id"]] = asked.get(one["id"], one) | stake
+        asked[one["id"]] = asked.get(one["id"], one) | stake
     return sorted(asked.values(), key=lambda one: 1 if one["stake"] is None else -one["stake"])
 
 

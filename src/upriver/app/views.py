@@ -117,7 +117,8 @@ def _cell(row: dict[str, Any], name: str, *, is_guess: bool) -> str:
     if is_guess:
         return as_typed(float(f"{best:.2g}"))
     low, high = (row.get(f"{name}_{end}") for end in ("min", "max"))
-    return as_typed(best if None in (low, high) else {"min": low, "best": best, "max": high})
+    is_exact = low == high or None in (low, high)
+    return as_typed(best if is_exact else {"min": low, "best": best, "max": high})
 
 
 def _records(table: pd.DataFrame) -> list[dict[str, Any]]:

@@ -1,14 +1,17 @@
 """Edits of single barriers. They go into a table of corrections, and never into the user's file."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from datetime import date
+from functools import lru_cache
 from itertools import count
+from pathlib import Path
 
 from upriver.app.draft import Draft
 from upriver.app.edits.context import Context
 from upriver.app.typed import as_typed, typed_range
 from upriver.common.errors import InputError
 from upriver.common.notes import Notes
+from upriver.common.stamps import file_stamp
 from upriver.common.words import counted
 from upriver.layers import BarrierSettings, read_table
 
@@ -21,7 +24,12 @@ def corrections_of(settings: BarrierSettings) -> tuple[list[str], list[list[str]
     """The headings and rows of a layer's corrections. The user's further columns come last."""
     if settings.corrections_file is None:
         return list(_HEADINGS), []
-    table = read_table(settings.corrections_file, expect=_HEADINGS, notes=Notes())
+    return _read(settings.corrections_file, file_stamp(settings.corrections_file))
+
+
+@lru_cache(maxsize=8)
+def _read(path: Path, stamp: Hashable) -> tuple[list[str], list[list[str]]]:
+    table = read_table(path, expect=_HEADINGS, notes=Notes())
     ours = [table.find(name) for name in _HEADINGS]
     others = [heading for heading in table.frame if heading not in ours]
     blank = [""] * len(table)

@@ -19,7 +19,6 @@ def add_files(draft: Draft, context: Context, section: str, batch: str) -> str:
     paths = uploads.adopt(context.arrivals, batch, draft.folder)
     names = listing(path.rpartition("/")[2] for path in paths)
     if section == "barriers":
-        # A layer that only holds the barriers that were added on the map stays too.
         draft.values["barriers"] += [{"path": path} for path in paths]
     elif len(paths) > 1 and section != "rivers":
         raise InputError(f"These are {len(paths)} layers ({names}). Choose one of them here.")

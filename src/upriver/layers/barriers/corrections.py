@@ -94,6 +94,8 @@ class Corrections:
         source.geometry = gpd.GeoSeries(shapes, crs=source.geometry.crs)
 
     def _points(self) -> pd.DataFrame:
+        if not self.table.frame["column"].isin(["x", "y"]).any():
+            return pd.DataFrame({"x": [], "y": []}, index=pd.Index([], dtype=int))
         parts = {axis: self._of(axis) for axis in "xy"}
         return pd.DataFrame(
             {

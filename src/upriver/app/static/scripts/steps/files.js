@@ -1,7 +1,7 @@
 // Step 1: the study's files, each kind with a box to drop them on.
 
 import { upload } from "../api.js";
-import { app, edit, editTyped } from "../app.js";
+import { app, change, edit, editTyped } from "../app.js";
 import { alertOf, button, choice, errorAt, field, heading, labelled, next } from "../controls.js";
 import { h } from "../dom.js";
 import { counted } from "../words.js";
@@ -16,6 +16,7 @@ export const KINDS = {
   counts: ["Counts of fish", "Smolts, adults or redds by year."],
 };
 const ENCODINGS = [["", "Find out"], ["utf-8", "UTF-8"], ["cp1252", "Western European"], ["cp1250", "Central European"], ["cp1257", "Baltic"], ["cp850", "DOS"]];
+const reading = new Set();
 
 export function filesStep(state) {
   const [rivers, barriers, ...optional] = Object.keys(KINDS).map(box);
@@ -35,7 +36,13 @@ export const unplaced = ({ problem }) => !app.layers.some(({ error }) => error =
 function box(section) {
   const [title, hint] = KINDS[section];
   const layers = app.layers.filter((layer) => layer.section === section);
-  const add = (files) => files.length && edit(section, "add_files", async () => ({ section, batch: await upload(files) }));
+  const add = async (files) => {
+    if (!files.length) return;
+    reading.add(section);
+    await edit(section, "add_files", async () => ({ section, batch: await upload(files) }));
+    reading.delete(section);
+    change();
+  };
   const hover = (isOver) => (event) => {
     event.preventDefault();
     event.currentTarget.classList.toggle("over", isOver);
@@ -50,6 +57,7 @@ function box(section) {
     h("h3", {}, title),
     !layers.length && h("p", {}, hint),
     layers.map(file),
+    reading.has(section) && h("p", { role: "status" }, "Reading… The very first file takes up to a minute."),
     errorAt(section),
     h("div", { class: "row" },
       button(label, ({ target }) => target.nextSibling.click(), { key: "choose" }),
