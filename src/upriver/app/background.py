@@ -41,7 +41,7 @@ class Background:
     def start(self, job: Job | None) -> None:
         """With None, there is no run any more."""
         self.cancel()
-        self.run = job and Run(job)
+        self.run = Run(job) if job else None
         self._wake.set()
 
     def cancel(self) -> None:

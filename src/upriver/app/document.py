@@ -81,7 +81,8 @@ def _update_all(tables: AoT, old: list[Any], new: list[Any]) -> None:
 
 def _add(node: Any, key: str, value: Any) -> None:
     """Above the comments that end a section, since those introduce the next one."""
-    body, closing = node.value.body if isinstance(node, Table) else [], []
+    body = node.value.body if isinstance(node, Table) else []
+    closing: list[Any] = []
     while body and isinstance(body[-1][1], Comment | Whitespace):
         closing.insert(0, body.pop())
     node[key] = _item(node, value)

@@ -64,6 +64,7 @@ class Session:
         self._scratch = tempfile.TemporaryDirectory(prefix="upriver-", ignore_cleanup_errors=True)
         self.arrivals = Path(self._scratch.name).resolve()
         self._background = Background()
+        self._store: Store | None = None
         self.close_study()
 
     def __enter__(self) -> Self:
@@ -86,7 +87,7 @@ class Session:
     def close_study(self) -> None:
         with self._lock:
             self._background.start(None)
-            self._store: Store | None = None
+            self._store = None
             self._shown, self._saved = Shown(), ("", ())
             self._workspace, self._maps, self._previews = Workspace(keep=2), MapData(), Memo(1)
 
@@ -275,7 +276,9 @@ class Session:
         self.analyse()
 
 
-def _with_stakes(questions: list[dict[str, Any]], weighed: list[dict[str, Any]]) -> list[dict[str, Any]]:
+def _with_stakes(
+    questions: list[dict[str, Any]], weighed: list[dict[str, Any]]
+) -> list[dict[str, Any]]:
     """A preview's questions, with the stakes and the further questions of the last whole run."""
     asked = {one["id"]: one for one in questions}
     for one in weighed:

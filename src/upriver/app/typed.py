@@ -52,6 +52,18 @@ def typed_range(text: str, what: str) -> Any:
     return typed_number(text, what)
 
 
+def as_shown(value: Any) -> str:
+    """As `as_typed`, with large numbers easier to read.
+
+    >>> as_shown([9000, 1200000.0]), as_shown(0.123456)
+    ('9000-1 200 000', '0.123456')
+    """
+    text = as_typed(value)
+    if isinstance(value, str):
+        return text
+    return re.sub(r"(?<![.\d])\d{5,}", lambda whole: f"{int(whole[0]):,}".replace(",", " "), text)
+
+
 def as_typed(value: Any) -> str:
     """
     >>> as_typed({"min": 0.2, "best": 0.3, "max": 0.6}), as_typed([1, 2.125]), as_typed(None)

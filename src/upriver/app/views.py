@@ -14,7 +14,7 @@ from upriver.app.edits import (
     counts_of,
     decisions_of,
 )
-from upriver.app.typed import as_typed
+from upriver.app.typed import as_shown
 from upriver.common.words import rounded
 from upriver.population import PRESETS
 from upriver.report import Findings
@@ -66,24 +66,24 @@ def study_view(study: Study, findings: Findings) -> dict[str, Any]:
     given = study.barriers[0].model_dump(mode="json")["types"] if study.barriers else {}
     kinds = findings.barriers["type"].value_counts()
     return {
-        "plan": {name: as_typed(plan.get(name)) for name in ("budget", "currency", "objective")},
+        "plan": {name: as_shown(plan.get(name)) for name in ("budget", "currency", "objective")},
         "presets": list(PRESETS),
         "species": [
             {
                 "preset": one.preset,
                 "label": one.label,
-                "returns": as_typed(one.model_dump(mode="json")["smolt_to_adult"]),
+                "returns": as_shown(one.model_dump(mode="json")["smolt_to_adult"]),
             }
             for one in study.species
         ],
         "barriers": _barriers(study, findings.barriers),
         "types": [
             {"key": kind, "count": int(kinds.get(kind, 0))}
-            | {column: as_typed(given.get(kind, {}).get(column)) for column in TYPE_COLUMNS}
+            | {column: as_shown(given.get(kind, {}).get(column)) for column in TYPE_COLUMNS}
             for kind in dict.fromkeys([*kinds.index, *given, "default"])
         ],
         "measures": [
-            {"key": number} | {column: as_typed(one.get(column)) for column in MEASURE_COLUMNS}
+            {"key": number} | {column: as_shown(one.get(column)) for column in MEASURE_COLUMNS}
             for number, one in enumerate(plan["measures"])
         ],
         "counts": counts_of(study),
@@ -115,10 +115,10 @@ def _cell(row: dict[str, Any], name: str, *, is_guess: bool) -> str:
     if (best := row.get(name)) is None:
         return ""
     if is_guess:
-        return as_typed(float(f"{best:.2g}"))
+        return as_shown(float(f"{best:.2g}"))
     low, high = (row.get(f"{name}_{end}") for end in ("min", "max"))
     is_exact = low == high or None in (low, high)
-    return as_typed(best if is_exact else {"min": low, "best": best, "max": high})
+    return as_shown(best if is_exact else {"min": low, "best": best, "max": high})
 
 
 def _records(table: pd.DataFrame) -> list[dict[str, Any]]:

@@ -9,6 +9,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from logging.handlers import BufferingHandler
 from pathlib import Path
 from typing import Any
 
@@ -82,7 +83,13 @@ def _carry_out(job: Job, workspace: Workspace, maps: MapData) -> tuple[dict[str,
     view = results_view(findings)
     drawn = as_json(maps.of(findings, request.study.report)[0]) if job.with_map else b""
     if job.out:
-        save(request, findings, job.out)
+        said = BufferingHandler(capacity=1000)  # where it put result files that the user had edited
+        logging.getLogger("upriver.kept").addHandler(said)
+        try:
+            save(request, findings, job.out)
+        finally:
+            logging.getLogger("upriver.kept").removeHandler(said)
+        view["kept"] = " ".join(record.getMessage() for record in said.buffer)
     return view, drawn
 
 

@@ -14,7 +14,7 @@ from upriver.common.errors import UpriverError
 BAD_INPUT = 2
 INTERRUPTED = 130
 
-_COMMANDS = ("demo", "run", "init", "check", "compare", "survey", "model")
+_COMMANDS = ("app", "demo", "run", "init", "check", "compare", "survey", "model")
 
 
 class _Commands(click.Group):
@@ -37,7 +37,7 @@ class _Commands(click.Group):
 def upriver(context: click.Context) -> None:
     """Which river barriers to fix, and how many more salmon or trout that will bring.
 
-    New here? Try `upriver demo`.
+    New here? Try `upriver app`, or `upriver demo`.
     """
     if context.invoked_subcommand is None:
         say(context.get_help())

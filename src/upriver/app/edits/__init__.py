@@ -19,7 +19,8 @@ OF_READING: dict[str, Callable[..., str]] = {
 }
 """These are saved even if the study then fails, since it may take several to make it work."""
 
-EDITS = OF_READING | {
+EDITS: dict[str, Callable[..., str]] = {
+    **OF_READING,
     "answer": network.answer,
     "mouth": network.mouth,
     "turn": network.turn,

@@ -43,7 +43,7 @@ class Context:
         if plane.transformer is None:
             xy = np.array(at) / plane.metres_a_unit + plane.centre
         else:
-            xy = np.array(plane.transformer.transform(*at, direction="INVERSE"))
+            xy = np.array(plane.transformer.transform(at[0], at[1], direction="INVERSE"))
         shape = self.reach(reach).geometry
         xy = shapely.get_coordinates(shapely.shortest_line(shape, shapely.Point(xy)))[0]
         ends = shapely.get_coordinates(shape)[[0, -1]]

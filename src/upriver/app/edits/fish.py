@@ -4,7 +4,7 @@ from typing import Any
 
 from upriver.app.draft import Draft
 from upriver.app.edits.context import Context
-from upriver.app.typed import as_typed, typed_number, typed_range
+from upriver.app.typed import as_shown, as_typed, typed_number, typed_range
 from upriver.common.errors import InputError
 from upriver.layers import read_counts
 from upriver.study.settings import Study
@@ -30,12 +30,17 @@ def measures(draft: Draft, context: Context, rows: list[dict[str, Any]]) -> str:
     before, listed = draft.section("plan").get("measures", []), []
     before = before if isinstance(before, list) else [before]
     for number, row in enumerate(rows, start=1):
-        entry = dict(before[row["key"]]) if isinstance(row.get("key"), int) else {}
+        entry, shown = {}, {}
+        if isinstance(key := row.get("key"), int):
+            entry, shown = (
+                dict(before[key]),
+                context.study.plan.measures[key].model_dump(mode="json"),
+            )
         for column in MEASURE_COLUMNS:
             text = row.get(column, "").strip()
             if not text:
                 entry.pop(column, None)
-            elif text != as_typed(entry.get(column)):
+            elif text != as_shown(shown.get(column)):
                 is_number = column in TYPE_COLUMNS
                 entry[column] = (
                     typed_range(text, f"{column} in row {number}") if is_number else text

@@ -14,7 +14,9 @@ def answer(draft: Draft, context: Context, setting: str) -> str:
     return "an answer"
 
 
-def mouth(draft: Draft, context: Context, at: list[float], reach: str, near: float, only: bool) -> str:
+def mouth(
+    draft: Draft, context: Context, at: list[float], reach: str, near: float, only: bool
+) -> str:
     """Mouths that Upriver found are not kept: with one given, all other water is cut off."""
     others = [] if only else draft.section("network").get("outlets", [])
     if only:

@@ -41,17 +41,19 @@ function grid(table) {
       h("input", {
         value: app.typed.get(place) ?? row[column.key] ?? "", autocomplete: "off", spellcheck: "false",
         list: column.list && `${name}-${column.key}`, "data-at": `${down} ${across}`, title: row[column.key],
+        style: !column.kind && row[column.key] && `min-width: ${Math.min(row[column.key].length, 16) * 0.85 + 2}ch`,
         "aria-label": `${column.label}, ${id ? row.key : `row ${down + 1}`}`, "aria-invalid": app.errors.has(place) && "true",
         onchange: ({ target }) => table.save([{ row, column: column.key, text: target.value }], place),
         onfocus: ({ target }) => target.select(), onpaste, onkeydown,
       }));
   };
   const line = (row, down) => {
-    const error = columns.map(({ key }) => app.errors.get(placeOf(row, key))).find(Boolean) ?? row.hint;
+    const error = columns.map(({ key }) => app.errors.get(placeOf(row, key))).find(Boolean);
+    const message = alertOf(error) || (row.hint && h("p", { class: "notice", role: "status" }, row.hint));
     return [
       h("tr", { key: `row ${row.key}`, class: table.isSelected?.(row) && "selected" },
         id && h("th", { scope: "row" }, id.cell(row)), columns.map(cell(row, down)), table.after && h("td", { class: "after" }, table.after(row, down))),
-      error && h("tr", { key: `error ${row.key}` }, h("td", { colspan: columns.length + 1, class: "message" }, alertOf(error))),
+      message && h("tr", { key: `error ${row.key}` }, h("td", { colspan: columns.length + 1, class: "message" }, message)),
     ];
   };
   return h("div", { class: "grid", key: name },

@@ -37,15 +37,16 @@ function table({ plan, ranking, unit, in_money: inMoney }) {
     button(name || id || `Reach ${reach}`, () => select(id ? { kind: "barrier", id } : { kind: "line", id: reach }), { class: "link", title: "Show it on the map" });
   return rows.length > 0 && [
     h("table", { class: "plan", "aria-label": plan ? "Plan" : "Ranking" },
-      h("thead", {}, h("tr", {}, h("td"), h("th", {}, "Where"), h("th", {}, "What"), inMoney && h("th", { class: "number" }, "Cost"), h("th", { class: "number" }, `${plan ? "Share of gain" : "Gain alone"}, ${unit}`))),
+      h("thead", {}, h("tr", {}, h("td"), h("th", {}, "Where"), h("th", {}, "What"), inMoney && h("th", { class: "number" }, "Cost"), h("th", { class: "number" }, plan ? "Gain" : "Gain alone"))),
       h("tbody", {}, rows.slice(0, MOST_LISTED).map((row, place) => h("tr", {},
         h("td", {}, h("b", {}, row.mark ?? place + 1)), h("td", {}, where(row)), h("td", {}, plain(row.measure)),
         inMoney && h("td", { class: "number" }, row.cost == null ? "–" : whole(row.cost)), h("td", { class: "number" }, about(row.gain)))))),
+    h("p", { class: "aside" }, `In ${unit}. `, plan ? "Each is its share of the plan's gain." : "Single gains do not add up: give a budget to choose several."),
     rows.length > MOST_LISTED && h("p", { class: "aside" }, `The saved results list all ${whole(rows.length)}.`),
   ];
 }
 
-function saving({ saved, job }) {
+function saving({ saved, job, results }) {
   const isSaving = job?.saving && job.state === "running";
   const link = (name) => h("a", { href: `results/${name}`, target: "_blank", rel: "noopener" }, PAPERS[name]);
   const save = () => !isSaving && orderOnRevision("save", "save");
@@ -54,6 +55,7 @@ function saving({ saved, job }) {
     job?.saving && alertOf(job.error),
     saved.files.length > 0 && !isSaving && h("div", { role: "status" },
       h("p", { class: "aside" }, saved.is_current ? "Saved in " : "Earlier results, which may be out of date, are in ", button(saved.folder, () => order("save", "reveal"), { class: "link", title: "Open the folder" })),
+      results.kept && h("p", { class: "notice" }, results.kept),
       h("div", { class: "row" }, saved.files.map(link))),
     button(isSaving ? "Saving…" : "Save the results, brief and sheets", save, { key: "save", class: saved.is_current ? "" : "primary", "aria-disabled": isSaving && "true" }),
   );
