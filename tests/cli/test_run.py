@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import geopandas as gpd
 import pandas as pd
@@ -151,12 +152,30 @@ def test_check_accounts_for_the_river_without_a_model(here, capsys):
     assert "smolts" not in printed
 
 
-def test_a_whole_run_needs_no_utf_8_locale(here):
+def test_a_whole_run_needs_no_utf_8_locale(here, monkeypatch):
+    monkeypatch.chdir(here.parent)  # Windows cannot rename a working folder
     ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
     folder = here.rename(here.with_name("plain name"))
     command = [sys.executable, "-m", "upriver", "run", "rivers.shp", "--barriers", "dams.geojson"]
     subprocess.run([*command, "--out", "out"], cwd=folder, env=os.environ | ascii_only, check=True)
     assert pd.read_csv(folder / "out" / "barriers.csv")["name"][0] == "Stornorrfors ő"
+
+
+def test_an_edited_result_is_kept_and_that_is_said_last(here, capsys):
+    run("rivers.shp", out="Laks!; ny")
+    Path("Laks!; ny", "reaches.csv").write_bytes(b"mine")
+    run("rivers.shp", out="Laks!; ny")
+    assert [path.read_bytes() for path in here.glob("*/kept/*/*")] == [b"mine"]
+    assert capsys.readouterr().out.splitlines()[-1].startswith("Your edits to reaches.csv are kept")
+
+
+def test_a_library_that_windows_cannot_load_is_explained(monkeypatch, capsys):
+    def failing(name):
+        raise ImportError("DLL load failed while importing _typeconv: Modulen finns inte.")
+
+    monkeypatch.setattr("upriver.cli.main.importlib", SimpleNamespace(import_module=failing))
+    assert main(["demo"]) == 1
+    assert "Visual C++ Redistributable" in capsys.readouterr().err
 
 
 def test_help_imports_nothing_heavy():

@@ -8,8 +8,9 @@ from collections.abc import Sequence
 import click
 
 from upriver._version import __version__
-from upriver.cli.terminal import say, showing_progress
+from upriver.cli.terminal import kept_files_last, say, showing_progress
 from upriver.common.errors import UpriverError
+from upriver.common.runtime import missing_runtime
 
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -55,7 +56,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:
         _collect_less_garbage()
     try:
-        with showing_progress():
+        with showing_progress(), kept_files_last():
             # Click would otherwise expand * and ? in --set values on Windows.
             status = upriver.main(
                 arguments, "upriver", standalone_mode=False, windows_expand_args=False
@@ -77,5 +78,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
             "with --set rivers.where=... Earlier results are unchanged.",
             error=True,
         )
+        return 1
+    except (ImportError, OSError) as error:
+        if not (cure := missing_runtime(error)):
+            raise
+        say(f"Error: {cure}", error=True)
         return 1
     return status if isinstance(status, int) else 0

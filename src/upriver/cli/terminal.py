@@ -1,5 +1,6 @@
 """What the commands print."""
 
+import logging
 import shutil
 import sys
 import textwrap
@@ -79,6 +80,20 @@ def _destination(out: Path) -> str:
     written = (out / name for name in ("report.html", "brief.pdf", "results.xlsx"))
     first = next((path for path in written if path.exists()), None)
     return f"Open {first}" if first else f"Results are in {out}"
+
+
+@contextmanager
+def kept_files_last() -> Iterator[None]:
+    """Say where edited results went after the answer, which would push that off the screen."""
+    logger, held = logging.getLogger("upriver.kept"), list[logging.LogRecord]()
+    hold = held.append  # As a filter it returns None, which stops the record.
+    logger.addFilter(hold)  # type: ignore[arg-type]
+    try:
+        yield
+    finally:
+        logger.removeFilter(hold)  # type: ignore[arg-type]
+        for record in held:
+            say(record.getMessage())
 
 
 @contextmanager
