@@ -11,7 +11,7 @@ from urllib.parse import urlencode, urlsplit
 
 from pyproj import Transformer
 
-PATIENCE_S = 180
+PATIENCE_S = 120
 
 
 class Server:

@@ -117,9 +117,7 @@ def test_a_table_with_unknown_headings_by_keyboard_alone(user, server, study, tm
     user.press("Save the results")
     run = check_saved(user, server, server.home / "My river", tmp_path / "out")
     # The new weir passes half by default, Ala a quarter of those, and the dam none.
-    corrections = pd.read_csv(
-        server.home / "My river" / "study-corrections.csv", index_col="column"
-    )
+    added = pd.read_csv(server.home / "My river" / "study-corrections.csv", index_col="column")
     below_km, apart_km = (float(added["value"]["x"]) - X) / 1000, 0.8
     above_km = 0.5 * (2.5 - below_km + 0.25)
     assert run["reachable_km"] == pytest.approx(apart_km + below_km + above_km, abs=0.005)
