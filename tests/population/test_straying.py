@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -12,7 +13,8 @@ from upriver.common.errors import UpriverError
 from upriver.network.edges import Edges
 from upriver.network.passage import Passage
 from upriver.network.river import River
-from upriver.population import straying, straying_gains
+from upriver.planning import measure_gains
+from upriver.population import RiverState, straying, straying_gains
 from upriver.population.presets import preset
 from upriver.population.stock import Stock
 from upriver.population.straying_gains import changes
@@ -168,6 +170,21 @@ def test_a_gain_with_new_habitat_equals_a_full_solve(seed, make_river):
         grown = replace(stock, capacity=stock.capacity + added[k] * (np.arange(25) == reach[k]))
         then = solve(grown, river, changed if barrier >= 0 else barriers).smolts.sum()
         assert smolts[k] == pytest.approx(then - today, abs=1e-6)
+
+
+@pytest.mark.parametrize("scale_km", [None, 2.0])
+def test_ponds_and_restorations_beside_a_stock_that_homes(scale_km):
+    rng = np.random.default_rng(3)
+    river, barriers = random_river(rng, 20, 3)
+    salmon = Stock.of(replace(SALMON, straying=0.2, straying_km=scale_km), rng.uniform(0, 1e4, 20))
+    trout = Stock.of(preset("trout"), rng.uniform(0, 1e4, 20))
+    state = RiverState.of(river, [salmon, trout], barriers)
+    measures = pd.DataFrame(
+        {"barrier": [0, 1, -1], "reach": [-1, -1, 2], "habitat_reach": [-1, 1, 2]}
+    ).assign(pass_up=1.0, pass_smolt=1.0, pass_kelt=1.0, added_habitat_m2=0.0, added_capacity=5e3)
+    again = [state.after(measures.iloc[[k]]).total() - state.total() for k in range(3)]
+    assert all(again[1:])
+    assert measure_gains(state, measures) == pytest.approx(again)
 
 
 def large_case(seed, reaches=2000, count=60):

@@ -148,6 +148,10 @@ def test_an_edited_study_file_is_kept(out):
         publish(out, {"study.toml": "new"})
 
 
+def copied(folder, to):
+    return shutil.copytree(folder, to, ignore=lambda *_: [LOCK], copy_function=shutil.copyfile)
+
+
 def kept(out):
     return {path.name: path.read_bytes() for path in out.glob("kept/**/*") if path.is_file()}
 
@@ -170,7 +174,7 @@ def test_edited_results_are_kept_whether_replaced_or_cleared(out, caplog):
 
 def test_results_without_checksums_are_kept_once(tmp_path, caplog):
     stored = Path(__file__).parents[1] / "stored" / "format_1" / "results"
-    out = shutil.copytree(stored, tmp_path / "out")
+    out = copied(stored, tmp_path / "out")
     publish(out, {"reaches.csv": "new"})
     tables = {path.name: path.read_bytes() for path in stored.rglob("*.csv")}
     assert tables.items() <= kept(out).items()
@@ -198,7 +202,7 @@ def killed_at_each_step(monkeypatch, out, action):
 
     def after_a_copy(step):
         def stepping(*arguments, **options):
-            copies.append(shutil.copytree(out, f"{out}-{next(numbers)}", ignore=lambda *_: [LOCK]))
+            copies.append(copied(out, f"{out}-{next(numbers)}"))
             return step(*arguments, **options)
 
         return stepping

@@ -35,4 +35,7 @@ def _link_or_copy(source: Path, target: Path) -> None:
     try:
         target.symlink_to(source.absolute(), target_is_directory=source.is_dir())
     except OSError:  # Windows lets few users make links
-        (shutil.copytree if source.is_dir() else shutil.copyfile)(source, target)
+        if source.is_dir():
+            shutil.copytree(source, target, copy_function=shutil.copyfile)
+        else:
+            shutil.copyfile(source, target)

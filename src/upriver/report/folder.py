@@ -42,7 +42,9 @@ def results_folder(out: Path, *, inputs: Iterable[Path] = ()) -> Iterator[Path]:
         else:
             with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as elsewhere:
                 yield Path(elsewhere)
-                shutil.copytree(elsewhere, staging, dirs_exist_ok=True)
+                shutil.copytree(
+                    elsewhere, staging, copy_function=shutil.copyfile, dirs_exist_ok=True
+                )
         _publish(staging, Path(out), list(inputs))
 
 
