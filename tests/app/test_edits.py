@@ -48,8 +48,8 @@ def test_edits_of_the_river_change_what_fish_reach_and_can_all_be_undone(edit, s
     after = files(study.parent)
     assert all(after[name] == before[name] for name in ("rivers.gpkg", "weirs.csv"))
     for _ in range(6):
-        edit("forget", keys=edit.state["tables"]["decisions"][-1]["keys"])
-    assert edit.state["tables"]["decisions"] == []
+        edit("forget", keys=edit.state["settings"]["decisions"][-1]["keys"])
+    assert edit.state["settings"]["decisions"] == []
     monkeypatch.setattr(Session, "_previewed", lambda self, request: Shown())  # for speed
     while (state := edit.state)["undo"]:
         edit.session.undo(state["revision"])
@@ -110,12 +110,20 @@ def test_the_users_own_corrections_are_carried_on_in_a_copy(edit, study):
 
 
 def test_a_second_list_with_the_same_ids_gets_its_own_corrections(edit, study, tmp_path_factory):
-    other = tmp_path_factory.mktemp("other") / "weirs.csv"
+    other = tmp_path_factory.mktemp("other") / "more.csv"
     other.write_text(f"id,x,y,pass_up\nW1,{X + 1000},{Y + 500},0.9\n", encoding="utf-8")
     add(edit, "barriers", other)
     edit("cells", cells=[["W1_2", "pass_up", "0.1"], ["W1", "pass_up", "0.7"]])
     assert (edit.cell("W1", "pass_up"), edit.cell("W1_2", "pass_up")) == ("0.7", "0.1")
     assert "# The weirs were visited in May.\n[[barriers]]" in study.read_text("utf-8")
+
+
+def test_a_newer_version_of_a_list_keeps_its_corrections(edit, study, tmp_path_factory):
+    edit("cells", cells=[["W2", "cost", "5000"]])
+    newer = tmp_path_factory.mktemp("other") / "weirs.csv"
+    newer.write_bytes(study.with_name("weirs.csv").read_bytes().replace(b",0.5", b",0.7"))
+    add(edit, "barriers", newer)
+    assert (edit.cell("W1", "pass_up"), edit.cell("W2", "cost")) == ("0.7", "5000")
 
 
 def test_a_barrier_can_be_added_where_there_is_no_list(edit):

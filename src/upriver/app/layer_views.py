@@ -33,7 +33,8 @@ def layers_view(study: Study, problem: str, memo: Memo) -> list[dict[str, Any]]:
         names = (*view["name"].split(", "), f"{view['section']}.")
         return min((problem.find(name) for name in names if name in problem), default=len(problem))
 
-    blamed = min(views, key=mention, default=None)
+    # One file may hold several layers.
+    blamed = min(views, key=lambda v: (mention(v), v["section"] not in problem), default=None)
     if blamed and mention(blamed) < len(problem):
         blamed["error"] = problem
     return views

@@ -19,7 +19,7 @@ from upriver.app.layer_views import layers_view
 from upriver.app.problems import message_of
 from upriver.app.store import Store
 from upriver.app.studies import write_empty_study
-from upriver.app.views import as_json, results_view, study_view
+from upriver.app.views import as_json, results_view, settings_view, study_view
 from upriver.app.worker import Job
 from upriver.common.dotted_keys import parse_setting
 from upriver.common.errors import InputError, UpriverError
@@ -116,6 +116,7 @@ class Session:
                 "is_empty": bool(shown.study and not _has_rivers(shown.study)),
                 **{name: getattr(shown, name) for name in ("revision", "problem", "results")},
                 **{name: getattr(shown, name) for name in ("tables", "provisional", "is_whole")},
+                "settings": shown.study and settings_view(shown.study),
                 "map": shown.findings and _digest(shown.map),
                 "undo": store.done[-1].label if store.done else None,
                 "redo": store.undone[-1].label if store.undone else None,
@@ -137,14 +138,16 @@ class Session:
 
     def alternatives(self, id: str) -> dict[str, Any] | None:
         with self._lock:
-            questions = (self._current().results or {}).get("questions", [])
-            return next((shapes_of(q, self._context()) for q in questions if q["id"] == id), None)
+            self._current()
+            context = self._context()
+            return next((shapes_of(q, context) for q in context.questions if q["id"] == id), None)
 
     def edit(self, revision: str, kind: str, values: dict[str, Any]) -> bytes:
         """An edit that would stop a working study is refused, unless it concerns the reading."""
         with self._lock:
             store, before = self._checked(revision), self._current()
-            if before.findings is None and kind not in (*OF_READING, "forget", "plan"):
+            needs_findings = kind not in (*OF_READING, "forget", "plan")
+            if before.study is None or (needs_findings and before.findings is None):
                 raise InputError(before.problem or "Add the rivers first.")
             draft = Draft(store)
             label = EDITS[kind](draft, self._context(), **values)
@@ -212,7 +215,10 @@ class Session:
 
     def _context(self) -> Context:
         shown: Any = self._shown  # The edits that need findings are refused without them.
-        return Context(shown.study, shown.findings, shown.plane, self._workspace, self.arrivals)
+        questions = shown.results["questions"] if shown.results else []
+        return Context(
+            shown.study, shown.findings, shown.plane, questions, self._workspace, self.arrivals
+        )
 
     def _current(self) -> Shown:
         """Follows what happened on disk and in the background."""

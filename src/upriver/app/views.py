@@ -2,6 +2,7 @@
 
 import json
 import re
+from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 
@@ -15,6 +16,7 @@ from upriver.app.edits import (
     decisions_of,
 )
 from upriver.app.typed import as_shown
+from upriver.common.errors import UpriverError
 from upriver.common.words import rounded
 from upriver.population import PRESETS
 from upriver.report import Findings
@@ -60,13 +62,23 @@ def results_view(findings: Findings) -> dict[str, Any]:
     }
 
 
+def settings_view(study: Study) -> dict[str, Any]:
+    """What can be changed even while the study fails, since it may be the cause."""
+    plan = {
+        name: as_shown(getattr(study.plan, name)) for name in ("budget", "currency", "objective")
+    }
+    decisions = []
+    with suppress(UpriverError):  # from a table of corrections that cannot be read
+        decisions = [asdict(one) for one in decisions_of(study)]
+    return {"plan": plan | {"include_natural": study.plan.include_natural}, "decisions": decisions}
+
+
 def study_view(study: Study, findings: Findings) -> dict[str, Any]:
     """What the tables and fields of the page start from."""
     plan = study.plan.model_dump(mode="json", exclude_none=True)
     given = study.barriers[0].model_dump(mode="json")["types"] if study.barriers else {}
     kinds = findings.barriers["type"].value_counts()
     return {
-        "plan": {name: as_shown(plan.get(name)) for name in ("budget", "currency", "objective")},
         "presets": list(PRESETS),
         "species": [
             {
@@ -87,7 +99,6 @@ def study_view(study: Study, findings: Findings) -> dict[str, Any]:
             for number, one in enumerate(plan["measures"])
         ],
         "counts": counts_of(study),
-        "decisions": [asdict(one) for one in decisions_of(study)],
         "has_mouth": bool(study.network.outlets or study.network.outlets_path),
         "has_places": "geometry" in findings.reaches,
     }

@@ -25,6 +25,7 @@ class Context:
     study: Study
     findings: Findings
     plane: Plane
+    questions: list[dict[str, Any]]
     workspace: Workspace
     arrivals: Path
 

@@ -96,9 +96,13 @@ def counts(draft: Draft, context: Context, rows: list[dict[str, Any]]) -> str:
 
 
 def plan(draft: Draft, context: Context, name: str, text: str) -> str:
+    if name not in ("budget", "currency", "objective", "include_natural"):
+        raise InputError(f"The app does not set 'plan.{name}'.")
     value: Any = text.strip() or None
+    if name == "include_natural" and value:
+        value = True
     if name == "budget" and value:
         value = typed_number(value, "The budget")
         draft.put("plan", "target", value=None)
     draft.put("plan", name, value=value)
-    return f"the {name}"
+    return "which barriers may be worked on" if name == "include_natural" else f"the {name}"

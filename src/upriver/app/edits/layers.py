@@ -1,5 +1,7 @@
 """Which files a study reads, and how it reads their columns and words."""
 
+from filecmp import cmp
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from upriver.app import uploads
@@ -15,18 +17,30 @@ _OF_ONE_FILE = ("path", "files", "columns", "units", "exclude", "where", *_OPTIO
 
 
 def add_files(draft: Draft, context: Context, section: str, batch: str) -> str:
-    """Barrier files add to those there are. Any other takes the place of the one before."""
+    """Barrier files add to those there are. Any other takes the place of the one before.
+
+    A file of the same name as before is taken for a newer version, and keeps its settings.
+    """
     paths = uploads.adopt(context.arrivals, batch, draft.folder)
     names = listing(path.rpartition("/")[2] for path in paths)
     if section == "barriers":
-        draft.values["barriers"] += [{"path": path} for path in paths]
+        for path in paths:
+            earlier = [
+                one
+                for one in draft.values["barriers"]
+                if _is_version_of(one, path) and not _is_for_another_layer(one, path, draft.folder)
+            ]
+            for one in earlier:
+                one["path"] = path
+            draft.values["barriers"] += [] if earlier else [{"path": path}]
     elif len(paths) > 1 and section != "rivers":
         raise InputError(f"These are {len(paths)} layers ({names}). Choose one of them here.")
     elif section == "outlets":
         draft.put("network", "outlets_path", value=paths[0])
     else:
         settings = _section(draft, section, 0)
-        for key in _OF_ONE_FILE:
+        is_newer = len(paths) == 1 and _is_version_of(settings, paths[0])
+        for key in () if is_newer else _OF_ONE_FILE:
             settings.pop(key, None)
         settings |= {"files": paths} if len(paths) > 1 else {"path": paths[0]}
     return f"adding {names}"
@@ -89,6 +103,16 @@ def unit(draft: Draft, context: Context, section: str, number: int, role: str, u
 def word(draft: Draft, context: Context, number: int, heading: str, word: str, meaning: str) -> str:
     draft.put("barriers", number, "words", heading, word, value=meaning or None)
     return f"the meaning of {word}"
+
+
+def _is_version_of(settings: dict[str, Any], path: str) -> bool:
+    return PureWindowsPath(settings.get("path", "")).name == PureWindowsPath(path).name
+
+
+def _is_for_another_layer(settings: dict[str, Any], path: str, folder: Path) -> bool:
+    """The very same file is added again to read one more of its layers."""
+    earlier = folder / settings["path"]
+    return "layer" in settings and earlier.is_file() and cmp(earlier, folder / path, shallow=False)
 
 
 def _section(draft: Draft, section: str, number: int) -> dict[str, Any]:

@@ -9,7 +9,8 @@ from upriver.common.errors import InputError
 
 
 def answer(draft: Draft, context: Context, setting: str) -> str:
-    """`setting` is a question's `answer` or `other_answer`."""
+    if not any(setting in (one["answer"], one["other_answer"]) for one in context.questions):
+        raise InputError("That question is no longer open.")
     draft.apply(setting)
     return "an answer"
 

@@ -4,10 +4,11 @@
 const ANSWERS = { assumed: ["A", "#00639c"], alternative: ["B", "#c2410c"] };
 const toLatLng = ([x, y]) => L.Projection.SphericalMercator.unproject(L.point(x, y));
 
-window.mount = (data, { kept, onPick, onKey }) => {
+window.mount = (data, { kept, step: first, onPick, onKey }) => {
   const slot = byId("map-slot").appendChild(el("div", { class: "folium-map" }));
   const map = L.map(slot, { zoomSnap: 0.1, minZoom: 1, maxZoom: 19 }).setView([0, 0], 2);
   const state = new State(data);
+  if (first !== "results") state.update([], null); // Barriers are edited as they stand today.
   state.shown.flow = true;
   if (kept) Object.assign(state, { shown: kept.shown, theme: data.themes.find(({ key }) => key === kept.theme) ?? state.theme });
   byId("legend").open = kept?.legend ?? false;
@@ -51,7 +52,9 @@ window.mount = (data, { kept, onPick, onKey }) => {
     focus: () => slot.focus(),
     follow({ selection, isPicking, step: now }) {
       if (now !== step) byId("legend").open = now === "results" && innerWidth > 600;
+      if (now !== "results" && state.plan.length) state.setPlan([]);
       if (now !== step && now === "results") {
+        if (!state.showsAnswer) state.showAnswer();
         map.invalidateSize();
         drawn.goHome();
         isMoved = false;

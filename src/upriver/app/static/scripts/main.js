@@ -8,8 +8,8 @@ import { showMap } from "./map.js";
 import { barriersStep } from "./steps/barriers.js";
 import { columnsStep } from "./steps/columns.js";
 import { filesStep } from "./steps/files.js";
-import { fishStep } from "./steps/fish.js";
-import { questionsStep } from "./steps/questions.js";
+import { budgetField, fishStep } from "./steps/fish.js";
+import { questionsStep, settled } from "./steps/questions.js";
 import { resultsStep } from "./steps/results.js";
 import { startStep } from "./steps/start.js";
 import { onMap } from "./tools.js";
@@ -65,10 +65,12 @@ const notices = () => [
   app.notice && h("p", { class: "notice", role: "alert" }, app.notice, button("Dismiss", () => change({ notice: "" }), { class: "link" })),
 ];
 
-const blocked = ({ problem }) => [
+const blocked = ({ problem, settings }) => [
   h("h2", { tabindex: -1 }, "The study cannot be run yet"),
   alertOf(problem || "It has no rivers."),
   h("div", { class: "row" }, button("Look at the files", () => goTo("files"), { class: "primary" }), button("Look at the columns", () => goTo("columns"))),
+  settings && /budget/.test(problem) && budgetField({ settings }),
+  settings && settled(settings.decisions, true),
 ];
 
 function footer({ job, results, provisional }) {

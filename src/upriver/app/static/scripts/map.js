@@ -32,7 +32,7 @@ async function draw() {
     const [data, frame] = await Promise.all([get("map"), spare ?? newFrame()]);
     if (data && !byId("map").hidden) {
       const [old, hadFocus] = [current, current && document.activeElement === current];
-      frame.contentWindow.mount(data, { kept: drawn?.study === study ? map().kept() : null, onPick, onKey });
+      frame.contentWindow.mount(data, { kept: drawn?.study === study ? map().kept() : null, step: app.step, onPick, onKey });
       [current, spare, drawn, marked] = [frame, null, { version, study }, ""];
       frame.className = "";
       if (shapes) map().mark(shapes);

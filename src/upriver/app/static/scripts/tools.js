@@ -14,18 +14,28 @@ export function select(selection) {
   change({ selection });
 }
 
+/** The network may have had to overrule the edit, or to cut water off: say so at once. */
+async function editHere(kind, values) {
+  const warnings = () => app.state.results?.warnings.filter(({ topic }) => topic === "Network").map(({ text }) => text) ?? [];
+  const before = warnings();
+  const worked = await edit(PLACE, kind, values);
+  if (worked) change({ notice: warnings().filter((text) => !before.includes(text)).slice(0, 2).join(" ") });
+  return worked;
+}
+
 /** Asks for a place on a line. `edited` gives the edit's kind and values from what was picked. */
 function pick(prompt, edited, extra) {
   app.errors.delete(PLACE);
-  change({ picking: { prompt, extra, done: (picked) => edit(PLACE, ...edited(picked)) } });
+  change({ picking: { prompt, extra, done: (picked) => editHere(...edited(picked)) } });
   map()?.focus();
 }
 
-export function onMap({ tables }) {
+export function onMap({ tables, results }) {
   const { picking } = app;
   const canEdit = tables.has_places && ["questions", "barriers"].includes(app.step);
+  const isAfter = app.step === "results" && results.plan?.length > 0;
   return [
-    h("div", { class: "tools", key: "tools" }, picking ? prompt(picking) : [finder(), canEdit && tools(tables)]),
+    h("div", { class: "tools", key: "tools" }, picking ? prompt(picking) : [finder(), canEdit && tools(tables), isAfter && h("span", { class: "float caption" }, "The river after the plan")]),
     h("div", { class: "below", key: "below" },
       app.errors.has(PLACE) && h("div", { class: "float" }, errorAt(PLACE), button("Dismiss", dismiss, { class: "link" })),
       !picking && canEdit && selected(tables),
@@ -81,7 +91,7 @@ function selected(tables) {
   );
 }
 
-const final = (kind, values) => async () => (await edit(PLACE, kind, values)) && change({ selection: null });
+const final = (kind, values) => async () => (await editHere(kind, values)) && change({ selection: null });
 
 function barrierActions(barrier) {
   const pin = (also, text) => () => pick(text, ({ reach }) => ["pin", { barrier, reach, also }]);
@@ -94,7 +104,7 @@ function barrierActions(barrier) {
 }
 
 const lineActions = (reach) => [
-  button("Turn its flow", () => edit(PLACE, "turn", { reach })),
+  button("Turn its flow", () => editHere("turn", { reach })),
   button("Join it to another line", () => pick("Click the line that it flows into.", ({ reach: into }) => ["join", { reach, into }])),
   button("Leave it out", final("exclude", { reach })),
 ];

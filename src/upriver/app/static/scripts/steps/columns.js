@@ -4,7 +4,7 @@ import { app, edit } from "../app.js";
 import { alertOf, button, choice, errorAt, heading, next } from "../controls.js";
 import { h } from "../dom.js";
 import { columnName, plain, whole } from "../words.js";
-import { KINDS, readingOptions, unplaced } from "./files.js";
+import { KINDS, leftovers, readingOptions, unplaced } from "./files.js";
 
 const UNITS = [
   [/_m$/, ["m", "cm", "km", "ft"]], [/_m2$/, ["m2", "ha", "km2"]], [/_km2$/, ["km2", "ha", "m2", "mi2"]],
@@ -20,7 +20,8 @@ export function columnsStep(state) {
     unplaced(state),
     app.layers.filter(({ roles, error }) => !roles && error).map(({ error }) => alertOf(error)),
     layers.map((layer) => card(layer, state)),
-    next("Go to the map", "questions", Boolean(state.results)),
+    leftovers(state),
+    next("Go to the map", "questions", Boolean(state.results) || /budget/.test(state.problem)),
   ];
 }
 
@@ -29,7 +30,7 @@ function card(layer, state) {
   return h("section", { class: "card", key: `${section} ${number}`, "aria-label": name },
     h("h3", {}, `${KINDS[section][0]}: ${name}`),
     alertOf(error),
-    error && readingOptions(layer, /crs|swap_xy/.test(error)),
+    error && readingOptions(layer),
     preview?.columns.length === 0 && h("p", {}, "It has shapes and no columns, which is enough."),
     preview?.columns.length > 0 && h("table", { class: "columns" },
       h("thead", {}, h("tr", {}, ["Your column", "Some of its values", "Read as", ""].map((text) => h("th", { scope: "col" }, text)))),

@@ -5,6 +5,7 @@ import { app, change, edit, editTyped } from "../app.js";
 import { alertOf, button, choice, errorAt, field, heading, labelled, next } from "../controls.js";
 import { h } from "../dom.js";
 import { counted } from "../words.js";
+import { settled } from "./questions.js";
 
 export const KINDS = {
   rivers: ["Rivers", "Centre lines: a shapefile (all its parts, or zipped), GeoPackage or GeoJSON."],
@@ -26,12 +27,16 @@ export function filesStep(state) {
     unplaced(state),
     h("div", { class: "boxes" }, rivers, barriers),
     h("details", { open: hasOptional }, h("summary", {}, "More layers, if you have them"), h("div", { class: "boxes" }, optional)),
+    leftovers(state),
     next("Check the columns", "columns", app.layers.some(({ section }) => section === "rivers")),
   ];
 }
 
 /** A problem that names no file. */
 export const unplaced = ({ problem }) => !app.layers.some(({ error }) => error === problem) && alertOf(problem);
+
+/** What was settled for an earlier file, or under other ids, may be what stops the study. */
+export const leftovers = ({ problem, settings }) => problem && settings && settled(settings.decisions);
 
 function box(section) {
   const [title, hint] = KINDS[section];
@@ -77,18 +82,18 @@ function file(layer) {
       button("Take out", () => edit(section, "remove_file", { section, number }), { class: "link", "aria-label": `Take out ${name}` })),
     alertOf(layer.error),
     needsColumns && h("p", {}, "You can say which column is which in the next step."),
-    readingOptions(layer, layer.error && !needsColumns),
+    readingOptions(layer),
   );
 }
 
-export function readingOptions({ section, number, options, layers }, isOpen) {
+export function readingOptions({ section, number, options, layers, error }) {
   const place = (option) => `${section} ${number} ${option}`;
   const set = (option) => (value) => ["layer_option", { section, number, option, value }];
   const onchange = ({ target }) => editTyped(place("swap_xy"), target.checked, ...set("swap_xy")(target.checked));
   const names = [["", "Find out"], ...layers.map((name) => [name, name])];
   return [
     (layers.length > 1 || options.layer) && labelled("Layer or sheet", choice(place("layer"), names, options.layer, set("layer"))),
-    Object.keys(options).length > 0 && h("details", { open: Boolean(isOpen) },
+    Object.keys(options).length > 0 && h("details", { open: /crs|swap_xy|encoding/.test(error) },
       h("summary", {}, "Coordinates and letters"),
       "crs" in options && field(place("crs"), "Coordinate system", options.crs, set("crs"), { placeholder: "As the file says", hint: "An EPSG code, such as 3006. QGIS shows it at the bottom right." }),
       "swap_xy" in options && h("label", { class: "tick" }, h("input", { type: "checkbox", checked: app.typed.get(place("swap_xy")) ?? options.swap_xy, onchange }), "X and Y are the wrong way round"),

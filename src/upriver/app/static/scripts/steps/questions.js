@@ -16,7 +16,7 @@ function inOrder(questions, revision) {
   return [...questions].sort((a, b) => place(a) - place(b));
 }
 
-export function questionsStep({ results, tables, is_whole: isWhole, job, revision }) {
+export function questionsStep({ results, settings, is_whole: isWhole, job, revision }) {
   const questions = inOrder(results.questions, revision);
   const shown = questions.filter(({ id }, place) => place < listed || id === app.question);
   const more = () => {
@@ -30,14 +30,14 @@ export function questionsStep({ results, tables, is_whole: isWhole, job, revisio
     h("p", { class: "aside" }, counted(questions.length, "open question"), !isWhole && (job?.state === "running" ? " · their stakes are being weighed" : " · their stakes are not up to date")),
     h("ol", { class: "questions" }, shown.map((question) => item(question, questions))),
     questions.length > listed && button(`Show more (${questions.length - listed} left)`, more, { key: "more", class: "link" }),
-    settled(tables.decisions),
+    settled(settings.decisions),
     next("Go to the barriers", "barriers"),
   ];
 }
 
 function item(question, questions) {
   const { id } = question;
-  const isLoose = !app.state.is_whole && question.stake_from === "bound" && question.stake >= 1;
+  const isLoose = !app.state.is_whole && (question.stake ?? 1) >= 1 && question.stake_from !== "solved";
   const stake = isLoose ? null : question.stake;
   const isOpen = id === app.question;
   const answer = (letter, kind, text, setting) => {
@@ -50,7 +50,7 @@ function item(question, questions) {
     return h("button", { type: "button", class: `answer ${kind}`, onclick },
       h("b", { "aria-hidden": "true" }, letter), h("span", {}, text, kind === "assumed" && h("small", {}, "Assumed now")));
   };
-  const size = stake == null ? (isLoose ? "Not weighed yet" : "Stake not measured") : `${question.stake_from === "bound" ? "Up to " : ""}${percent(stake)} at stake`;
+  const size = stake == null ? (isLoose ? "Not weighed yet" : "Stake not measured") : `${question.stake_from === "bound" && stake >= 0.005 ? "Up to " : ""}${percent(stake)} at stake`;
   return h("li", { key: id, class: isOpen && "open", "data-question": id },
     h("button", { type: "button", class: "ask", "aria-expanded": String(isOpen), onclick: () => change({ question: isOpen ? null : id, selection: null }) },
       h("span", { class: "stake" }, h("meter", { value: stake ?? 0, "aria-hidden": "true" }), size, question.changes_plan && h("span", { class: "tag" }, "Changes the plan")),
@@ -59,8 +59,8 @@ function item(question, questions) {
   );
 }
 
-const settled = (decisions) =>
-  decisions.length > 0 && h("details", {},
+export const settled = (decisions, open = false) =>
+  decisions.length > 0 && h("details", { open },
     h("summary", {}, `What you have settled (${decisions.length})`),
     errorAt("decisions"),
     h("ul", { class: "plain decisions" }, decisions.map(({ text, keys }) =>

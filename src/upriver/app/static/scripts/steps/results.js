@@ -10,9 +10,13 @@ import { budgetField } from "./fish.js";
 const PAPERS = { "brief.pdf": "Brief", "barrier_sheets.pdf": "Barrier sheets", "report.html": "Full report", "results.xlsx": "Excel workbook", "results.gpkg": "Layers for QGIS" };
 const MOST_LISTED = 100;
 
+const isOfPlan = ({ topic }) => ["Portfolio", "Measures", "Costs"].includes(topic);
+const warning = ({ topic, text }) => h("p", { class: "notice" }, h("b", {}, `${topic}. `), text);
+
 export function resultsStep(state) {
   const { results, provisional, is_whole: isWhole, job } = state;
   const { questions, warnings } = results;
+  const others = warnings.filter((one) => !isOfPlan(one));
   return [
     heading(results.plan ? "The plan" : "The best single steps"),
     provisional && h("p", { class: "notice" }, `Provisional: ${provisional}.`),
@@ -22,11 +26,12 @@ export function resultsStep(state) {
       : job?.state === "running" ? "Its range, and how sure the plan is, are being worked out." : "Its range, and how sure the plan is, have not been worked out."),
     job?.state === "failed" && !job.saving && alertOf(job.error),
     budgetField(state),
+    warnings.filter(isOfPlan).map(warning),
     table(results),
     questions.length > 0 && h("p", {}, button(counted(questions.length, "open question"), () => goTo("questions"), { class: "link" }), " could move these figures."),
-    warnings.length > 0 && h("details", {},
-      h("summary", {}, counted(warnings.length, "warning")),
-      h("ul", { class: "plain" }, warnings.map(({ topic, text }) => h("li", { class: "notice" }, h("b", {}, `${topic}. `), text)))),
+    others.length > 0 && h("details", {},
+      h("summary", {}, counted(others.length, "warning")),
+      others.map(warning)),
     saving(state),
   ];
 }
