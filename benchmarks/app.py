@@ -14,8 +14,9 @@ import tempfile
 import time
 from pathlib import Path
 
+import psutil
 from generated import generate, write
-from playwright.sync_api import Browser, sync_playwright
+from playwright.sync_api import Browser, Locator, sync_playwright
 
 from upriver.common.toml_lines import toml_text
 
@@ -64,11 +65,19 @@ def _study(folder: Path, sections: dict) -> Path:
 
 def measure(browser: Browser, name: str, study: Path, repeats: int) -> None:
     server = Server(study.parent, str(study))
+    process = psutil.Process(server.process.pid)
+
+    def timed(control: Locator, value: str | None) -> list[float]:
+        before = sum(process.cpu_times()[:2])
+        return [*control.evaluate(TIMED, value), sum(process.cpu_times()[:2]) - before]
+
     try:
         start, user = time.perf_counter(), User(browser, server)
         user.page.locator(".headline").wait_for()
         user.settle()
         print(f"{name}: opens in {time.perf_counter() - start:.1f} s")
+        server.finished()
+        print(f"  the full analysis ends after {time.perf_counter() - start:.0f} s")
         user.click("Barriers", exact=True)
         lines = server.get("map")["lines"]
         headwaters = [one for one, size in zip(lines["id"], lines["size"], strict=True) if not size]
@@ -77,16 +86,16 @@ def measure(browser: Browser, name: str, study: Path, repeats: int) -> None:
             server.post("cancel")
             time.sleep(1)
             cell = user.page.locator('[data-at="0 2"]')
-            times["a passability"].append(cell.evaluate(TIMED, f"0.{repeat + 1}1"))
+            times["a passability"].append(timed(cell, f"0.{repeat + 1}1"))
         for repeat in range(repeats):
             server.post("cancel")
             user.type("Find a barrier or line", headwaters[7 * repeat])
             time.sleep(1)
-            times["leaving out a line"].append(user.button("Leave it out").evaluate(TIMED, None))
+            times["leaving out a line"].append(timed(user.button("Leave it out"), None))
         assert not user.errors and not user.page.get_by_role("alert").count()
         for edit, seconds in times.items():
-            figures, drawn = map(statistics.median, zip(*seconds, strict=True))
-            print(f"  {edit}: figures {figures:.2f} s, map {drawn:.2f} s")
+            figures, drawn, cpu = map(statistics.median, zip(*seconds, strict=True))
+            print(f"  {edit}: figures {figures:.2f} s, map {drawn:.2f} s; server CPU {cpu:.2f} s")
         user.context.close()
     finally:
         server.stop()
