@@ -47,10 +47,10 @@ def test_edits_of_the_river_change_what_fish_reach_and_can_all_be_undone(edit, s
         assert edit.today("reachable_km") == pytest.approx(reached_km, rel=2e-3), kind
     after = files(study.parent)
     assert all(after[name] == before[name] for name in ("rivers.gpkg", "weirs.csv"))
+    monkeypatch.setattr(Session, "_previewed", lambda self, request: Shown(study=request.study))
     for _ in range(6):
         edit("forget", keys=edit.state["settings"]["decisions"][-1]["keys"])
     assert edit.state["settings"]["decisions"] == []
-    monkeypatch.setattr(Session, "_previewed", lambda self, request: Shown())  # for speed
     while (state := edit.state)["undo"]:
         edit.session.undo(state["revision"])
     monkeypatch.setattr(Session, "_previewed", previewed)

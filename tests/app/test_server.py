@@ -14,6 +14,7 @@ from app_pages import Server
 from upriver.app import uploads
 from upriver.app.problems import TooLargeError
 from upriver.app.store import Store
+from upriver.cli.app import launch
 from upriver.layers import read_barriers
 from upriver.study import make_request
 
@@ -113,3 +114,16 @@ def test_a_write_that_stops_halfway_leaves_the_old_file(study, monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         Store(Path(study)).commit("an edit", {study: b"half"})
     assert study.read_bytes() == before
+
+
+def test_the_launcher_opens_the_browser_and_stops_when_no_page_is_left(monkeypatch, study):
+    opened = []
+    monkeypatch.setattr("webbrowser.open", opened.append)
+    monkeypatch.setattr("gc.freeze", lambda: None)
+    monkeypatch.setattr("upriver.cli.app._IDLE_S", 0.2)
+    monkeypatch.setattr("sys.argv", ["upriver-app", str(study)])
+    launcher = threading.Thread(target=launch, daemon=True)
+    launcher.start()
+    launcher.join(60)
+    assert not launcher.is_alive()
+    assert opened[0].startswith("http://127.0.0.1:")

@@ -8,7 +8,7 @@ from typing import Any
 
 from upriver.app.worker import Job, work
 
-_PAUSE_S = 0.8
+_PAUSE_S = 2.0
 """A job waits this long for the next edit, and leaves the processor to the page meanwhile."""
 _GRACE_S = 4.0
 """A worker that has not noticed a cancellation by then is ended."""
