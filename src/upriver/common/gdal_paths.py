@@ -7,6 +7,7 @@ follows a `;` in the file's own name.
 import glob
 import shutil
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 from pyogrio.util import vsi_path
@@ -32,10 +33,11 @@ def readable_as(path: Path, scratch: Path) -> Path:
 
 
 def _link_or_copy(source: Path, target: Path) -> None:
-    try:
+    with suppress(OSError):  # Windows lets few users make links
         target.symlink_to(source.absolute(), target_is_directory=source.is_dir())
-    except OSError:  # Windows lets few users make links
-        if source.is_dir():
-            shutil.copytree(source, target, copy_function=shutil.copyfile)
-        else:
-            shutil.copyfile(source, target)
+    if target.exists():
+        return
+    if source.is_dir():
+        shutil.copytree(source, target, copy_function=shutil.copyfile)
+    elif source.is_file():
+        shutil.copyfile(source, target)
