@@ -104,6 +104,17 @@ class User:
         self.page.get_by_role("button", name=f"Take out {files[0].name}").wait_for()
         self.settle()
 
+    def drop(self, box, file):
+        self.page.get_by_role("region", name=box, exact=True).evaluate(
+            """(box, [name, bytes]) => {
+                const dataTransfer = new DataTransfer();
+                dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
+                box.dispatchEvent(new DragEvent("drop", { dataTransfer }));
+            }""",
+            [file.name, list(file.read_bytes())],
+        )
+        self.settle()
+
     def choose(self, label, value):
         self.page.get_by_label(label, exact=True).select_option(value)
         self.settle()

@@ -50,7 +50,7 @@ def test_yamaska_by_pointing(user, server, real_data, tmp_path):
             archive.write(data / f"yam_bar.{part}", f"yam_bar.{part}")
     user.type("Name of the river", "Yamaska")
     user.choose_files("Rivers", [data / f"yam_riv.{part}" for part in parts])
-    user.choose_files("Barriers", [tmp_path / "barriers.zip"])
+    user.drop("Barriers", tmp_path / "barriers.zip")
     user.click("Check the columns")
     user.choose("Read pass_1 as", "pass_up")
     user.click("Go to the map")
