@@ -126,6 +126,12 @@ def test_a_newer_version_of_a_list_keeps_its_corrections(edit, study, tmp_path_f
     assert (edit.cell("W1", "pass_up"), edit.cell("W2", "cost")) == ("0.7", "5000")
 
 
+def test_confirming_a_column_keeps_what_its_words_mean(edit):
+    edit("word", number=0, heading="type", word="dam", meaning="sluice")
+    edit("column", section="barriers", number=0, heading="type", role="type", was=["type"])
+    assert edit.cell("W2", "type") == "sluice"
+
+
 def test_a_barrier_can_be_added_where_there_is_no_list(edit):
     edit("remove_file", section="barriers", number=0)
     edit("add_barrier", at=at(500, 0), reach="low", type="dam")

@@ -17,7 +17,7 @@ _OF_READING = {"path", "columns", "read_as", "words", "guess_columns", "row_ids"
 
 def layers_view(study: Study, problem: str, memo: Memo) -> list[dict[str, Any]]:
     """The first file that `problem` speaks of gets it."""
-    views = []
+    views: list[dict[str, Any]] = []
     for section in SECTIONS:
         for number, settings in enumerate(_settings_of(study, section)):
             key = {name: value for name, value in settings if name in _OF_READING}

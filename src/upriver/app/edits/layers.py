@@ -84,13 +84,14 @@ def column(
         if section != "barriers" or ours in ("id", "name") or ours not in READ_AS:
             columns[ours] = ""
     if section == "barriers":
+        if role not in was:
+            settings.get("words", {}).pop(heading, None)
         is_only = role not in SHARED_ROLES
         read_as = settings.get("read_as", {})
         read_as = {h: r for h, r in read_as.items() if h != heading and not (r == role and is_only)}
         if not role or role in READ_AS:
             read_as[heading], role = role or "nothing", ""
         settings["read_as"] = read_as
-        settings.get("words", {}).pop(heading, None)
     settings["columns"] = columns | ({role: heading} if role else {})
     return f"the meaning of {heading}"
 

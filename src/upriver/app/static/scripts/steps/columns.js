@@ -30,6 +30,7 @@ function card(layer, state) {
   return h("section", { class: "card", key: `${section} ${number}`, "aria-label": name },
     h("h3", {}, `${KINDS[section][0]}: ${name}`),
     alertOf(error),
+    /has no coordinates/.test(error) && h("p", {}, h("b", {}, "Find the two columns of coordinates below, and choose X and Y for them.")),
     error && readingOptions(layer),
     preview?.columns.length === 0 && h("p", {}, "It has shapes and no columns, which is enough."),
     preview?.columns.length > 0 && h("table", { class: "columns" },
