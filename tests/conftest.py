@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -6,6 +7,8 @@ from hypothesis import HealthCheck, settings
 
 # The tests run side by side, and their matrices are too small to gain from more threads.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+gc.set_threshold(100_000, 20, 20)  # as the command does
 
 settings.register_profile(
     "seeded",
@@ -16,6 +19,16 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True, scope="module")
+def rough_headline_range(request):
+    """Every run draws the range of its totals, but only one module needs that to be accurate."""
+    with pytest.MonkeyPatch.context() as patch:
+        if request.path.name != "test_headline.py":
+            for limit in ("_FEWEST_DRAWS", "_MOST_DRAWS"):
+                patch.setattr(f"upriver.analyses.equilibrium.spread.{limit}", 8)
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -47,8 +47,11 @@ def barriers():
 
 
 def run(river=None, obstacles=None, *, species=None, **sections):
-    """The study with every species value exact, but for those in `species`, and no budget curve."""
-    sections["plan"] = {"curve_steps": 0} | sections.get("plan", {})
+    """The study with every species value exact, but for those in `species`.
+
+    It has no budget curve, no chances of being in the plan, and no list of what to survey.
+    """
+    sections["plan"] = {"curve_steps": 0, "effort_s": 0} | sections.get("plan", {})
     return upriver.run(
         reaches() if river is None else river,
         barriers=barriers() if obstacles is None else obstacles,

@@ -13,6 +13,7 @@ from result_differences import Comparison
 from upriver.cli.main import main
 
 STORED = Path(__file__).with_name("stored")
+_TABLES_ONLY = [f"--set=report.{key}=false" for key in ("html", "figure", "papers", "workbook")]
 DEARER_PLAN = STORED / "format_1_all_features" / "results" / "connectivity"
 """Its stored plan is wrong: it removes the weir W1, where the cheaper W2 gains the same."""
 _FOLLOWS_FROM_THE_WEIR = re.compile(
@@ -72,7 +73,7 @@ def test_saved_settings_run_to_the_stored_values(folder, command, results, tmp_p
     if command[0] == "model":
         repeat = [*command[:2], f"{results}/model.toml"]
     else:
-        repeat = [command[0], f"{results}/study.toml"]
+        repeat = [command[0], f"{results}/study.toml", *_TABLES_ONLY]
     assert main([*repeat, "--out", f"{results}_again"]) == 0
     assert_same(Comparison(), folder / results, Path(f"{results}_again"))
 

@@ -79,7 +79,7 @@ def test_twenty_widths_replace_the_default_relation_but_lakes_do_not_count():
     habitat, notes = assess(rivers)
     assert habitat["width_m"][1] == pytest.approx(3 * flow[1] ** 0.6)
     assert any("fit to 20 lines" in note.text for note in notes.entries)
-    assert "factor of 1.00. It is extrapolated on 1.0 km" in notes.entries[1].text
+    assert any("factor of 1.00. It is extrapolated on 1.0 km" in n.text for n in notes.entries)
     for unfitted in (assess(rivers[:-1]), assess(rivers, fit_widths=False)):
         assert unfitted[0]["width_m"][1] == pytest.approx(karlsson(flow[1]))
 

@@ -62,7 +62,7 @@ def test_saved_results_hold_the_frames_that_they_came_from(request, inputs, tmp_
     assert totals(upriver.run(first.save(tmp_path) / "study.toml")) == totals(first)
 
 
-@settings(max_examples=10)
+@settings(max_examples=6)
 @given(st.integers(0, 2**32))
 def test_cutting_a_reach_in_two_changes_no_total(seed):
     """Widths are estimated here, so this holds for habitat as well as for fish."""

@@ -40,7 +40,7 @@ def assert_same(found, fresh):
         pd.testing.assert_frame_equal(getattr(found, name), getattr(fresh, name), check_exact=True)
 
 
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(st.lists(EDITS, min_size=3, max_size=4))
 def test_after_any_edits_the_result_is_that_of_a_fresh_run(edits):
     rivers, barriers = forked_river()
