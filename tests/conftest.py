@@ -31,6 +31,15 @@ def rough_headline_range(request):
         yield
 
 
+@pytest.fixture(autouse=True, scope="module")
+def one_process_a_test(request):
+    """The tests share the cores already, so a slow moment must not start a pool."""
+    with pytest.MonkeyPatch.context() as patch:
+        if request.path.name != "test_parallel.py":
+            patch.setattr("upriver.common.parallel._WORTH_A_PROCESS_S", 1e9)
+        yield
+
+
 @pytest.fixture(scope="session")
 def real_data():
     """The folder of real layers beside the checkout. CI must have it; elsewhere tests skip."""

@@ -96,6 +96,7 @@ def test_a_kill_in_mid_edit_loses_nothing_that_was_saved(study):
         time.sleep(0.01)
     time.sleep(0.05)
     server.process.kill()
+    server.process.wait()
     editing.join()
     server.stop()
     saved = read_barriers(

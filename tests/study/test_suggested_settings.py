@@ -11,7 +11,7 @@ from upriver.study.settings import Study
 ROOT = Path(__file__).parents[2]
 SECTIONS = [name for name, field in Study.model_fields.items() if any(models_in(field.annotation))]
 DOTTED = re.compile(rf"(?<![\w./<-])(?:{'|'.join(SECTIONS)})(?:\.[\w*]+)+(?![\w(/])")
-FILE = re.compile(r"\.(csv|shp|gpkg|xlsx|toml|md|py|js|tif|png|geojson|json|zip|pdf|html)$")
+FILE = re.compile(r"\.(csv|shp|gpkg|xlsx|toml|md|py|js|tif|png|geojson|json|zip|pdf|css|html)$")
 ANY = "*"
 
 
