@@ -32,10 +32,12 @@ def passage_after(measures: pd.DataFrame, stock: Stock | None = None) -> Passage
 
 def habitat_reach(measures: pd.DataFrame) -> Ints:
     """The reach that gains habitat: a restored one, or one that a removed dam's pond drowned."""
-    return measures.get("habitat_reach", measures["reach"]).to_numpy(dtype=np.int64)
+    return measures["habitat_reach" if "habitat_reach" in measures else "reach"].to_numpy(
+        dtype=np.int64
+    )
 
 
 def added_capacity(measures: pd.DataFrame, stock: Stock) -> Floats:
     """The fry that each measure makes room for, of this stock's species."""
-    column = measures.get(f"added_capacity_{stock.species.name}", measures["added_capacity"])
-    return column.to_numpy(dtype=float)
+    own = f"added_capacity_{stock.species.name}"
+    return measures[own if own in measures else "added_capacity"].to_numpy(dtype=float)

@@ -36,8 +36,10 @@ def survey_first(
     modelled: ModelledRiver, allowed: Allowed, usual: Bools, effort_s: float
 ) -> SurveyFirst:
     """`usual` is the best set at the best estimates."""
+    if not (effort_s and len(allowed.offers.free)):
+        return SurveyFirst()
     rows, doubts = _doubts(modelled)
-    if not (doubts and effort_s and len(allowed.offers.free)):
+    if not doubts:
         return SurveyFirst()
     notes, state = Notes(), modelled.state.homing()
     order = np.argsort(-_swing(state, allowed, usual, rows), kind="stable")

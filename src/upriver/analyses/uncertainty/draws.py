@@ -15,7 +15,7 @@ from upriver.common.arrays import Floats, Ints
 from upriver.common.parallel import map_tasks
 from upriver.common.progress import tracked
 from upriver.network import Catchment
-from upriver.planning import measure_gains, ranks
+from upriver.planning import ranks
 from upriver.population import RiverState
 
 _BLOCK = 20
@@ -108,7 +108,7 @@ def _kept(request: Request, number: int, draw: Draw) -> _Draw:
     kept = counts.astype(np.float32) if number < request.pool_draws else None
     ranking = None
     if number < request.rank_draws:
-        gains = measure_gains(draw.today, draw.removals)
+        gains = draw.removal_gains()
         ranking = gains, ranks(gains)  # Barriers that tie keep today's order.
     return _Draw(totals, after, cost, kept, ranking)
 

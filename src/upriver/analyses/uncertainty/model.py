@@ -17,7 +17,8 @@ from upriver.analyses.uncertainty.scores import Scores
 from upriver.analyses.uncertainty.settings import UncertaintySettings
 from upriver.analyses.uncertainty.stocks import UncertainStock
 from upriver.common.arrays import Floats
-from upriver.network import Catchment
+from upriver.network import Catchment, Passage
+from upriver.planning import change_gains, measure_gains
 from upriver.population import COUNTS, ObjectiveName, Places, RiverState, habitat_reach
 
 
@@ -35,9 +36,13 @@ class Draw:
         """The model's rows, for `today.after` or a search. `cost` is drawn, and `price` is not."""
         return self._table(self.model.measures)
 
-    @property
-    def removals(self) -> pd.DataFrame:
-        return self._table(self.model.removals)
+    def removal_gains(self) -> Floats:
+        """Of each of the model's removals alone. Plain ones need no table; that is quicker."""
+        removals = self.model.removals
+        if removals and not self.model.ponds and (removals.works.planned == 1).all():
+            barriers = removals.works.barrier
+            return change_gains(self.today, barriers, Passage.of(np.ones(len(barriers))))
+        return measure_gains(self.today, self._table(removals))
 
     def _table(self, measures: UncertainMeasures | None) -> pd.DataFrame:
         if measures is None:
