@@ -82,7 +82,8 @@ def with_estimated_costs(catalogue: Catalogue, plan: RemovalEstimates, notes: No
         return catalogue
     rows, cost = removals["barrier"].to_numpy(), numbers(removals, "cost")
     height_m = dam_heights_m(catchment.barriers)[rows]
-    found = estimated_costs(height_m, _flows_m3s(catchment)[rows], cost, plan.reference_cost)
+    flow_m3s = _flows_m3s(catchment)[rows] if (height_m > 0).any() else np.zeros(len(rows))
+    found = estimated_costs(height_m, flow_m3s, cost, plan.reference_cost)
     found = found.set_axis(removals.index)[np.isnan(cost)].dropna()
     if found.empty:
         if plan.reference_cost is not None:

@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -153,7 +154,10 @@ def _check_files(out: Path, names: Iterable[str], inputs: list[Path]) -> None:
 
 def _publish(staging: Path, out: Path, inputs: list[Path]) -> None:
     earlier = read_manifest(out)
-    written: Manifest = {name: checksum(staging / name) for name in files_in(staging)}
+    names = list(files_in(staging))
+    with ThreadPoolExecutor(2) as cores:
+        sums = cores.map(checksum, (staging / name for name in names))
+        written: Manifest = dict(zip(names, sums, strict=True))
     present = {name: checksum(out / name) for name in earlier if (out / name).is_file()}
     new = [n for n in written if not (_editable(n) and written[n] == checksum(out / n))]
     _check_files(out, new, inputs)

@@ -1,6 +1,7 @@
 """Writes a run's files into a folder."""
 
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
@@ -38,9 +39,12 @@ def write_findings(findings: Findings, folder: Path, settings: ReportSettings) -
     notes = findings.notes
     tables = list(({table.name: table for table in _layers(findings)} | findings.tables).values())
     themes = themes_of(findings)
-    with stage("Writing the GeoPackage"):
+    reaches = next(table for table in tables if table.name == "reaches")
+    with stage("Writing the GeoPackage"), ThreadPoolExecutor(1) as beside:
+        longest_table = beside.submit(write_csv, reaches.rows, folder / "reaches.csv")
         path = folder / "results.gpkg"
         write_styles(findings, themes, write_geopackage(findings, path), path)
+        longest_table.result()
     pictures = _write_charts(findings.chapters, folder / "charts")
     figure, workbook = _extras(findings, settings)
     with stage("Drawing the map"):
@@ -56,7 +60,9 @@ def write_findings(findings: Findings, folder: Path, settings: ReportSettings) -
         with stage("Setting the brief and the barrier sheets"):
             drawing = scene.drawing if scene else draw_catchment(findings.catchment)
             write_papers(findings, drawing, folder)
-    tables = _write_tables(tables, notes, findings.summary, folder, folder / "tables", workbook)
+    tables = _write_tables(
+        tables, notes, findings.summary, folder, folder / "tables", workbook, reaches
+    )
     if workbook:
         from upriver.report.front_sheets import answer_lines, listings
 
@@ -167,8 +173,9 @@ def _write_tables(
     folder: Path,
     lesser_folder: Path,
     workbook: bool | str,
+    written: Table | None = None,
 ) -> list[Table]:
-    """Returns the tables, with the notes and assumptions among them."""
+    """All but one that is `written` already. Returns them, with the notes and assumptions."""
     most_rows = _most_rows(workbook)
     too_long = [f"{table.name}.csv" for table in tables if len(table.rows) > most_rows]
     if workbook and too_long:
@@ -189,7 +196,8 @@ def _write_tables(
         for table in tables:
             place = folder if table.name in MAIN_TABLES else lesser_folder
             place.mkdir(exist_ok=True)
-            write_csv(table.rows, place / f"{table.name}.csv")
+            if table is not written:
+                write_csv(table.rows, place / f"{table.name}.csv")
     return tables
 
 

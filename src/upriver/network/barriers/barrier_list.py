@@ -109,7 +109,8 @@ def distinct(ids: pd.Series, number: Ints, *, keep_first: bool = False) -> pd.Se
     result, joint = ids.copy(), "_"
     while repeats.any():
         renamed = ids[repeats] + joint + pd.Series(number, ids.index)[repeats].astype("str")
-        free = ~(among(renamed, result) | renamed.duplicated().to_numpy())
+        similar = result[result.str.contains("_", regex=False, na=False)]
+        free = ~(among(renamed, similar) | renamed.duplicated().to_numpy())
         result.iloc[np.flatnonzero(repeats)[free]] = renamed[free]
         repeats = repeats.copy()
         repeats[repeats] = ~free

@@ -81,15 +81,16 @@ class Search:
         self._exact_work = 0.0
         self._may_grow = True
         self._offered: set[bytes] = set()
-        self._highest_unpriced = np.inf if self._relaxation.root.money_per_mwh else -np.inf
-        """The highest bound that was found with money at next to no price. A bound at a real
-        price also rules out that a cheaper portfolio does as well, but these do not."""
+        self._unpriced: list[float] = []
+        """The bounds that were found with money at next to no price. One at a real price also
+        rules out that a cheaper portfolio does as well, but these do not."""
 
     def run(self, *, goal: float | None = None) -> Answer:
         """With a `goal`, stop as soon as it is known whether the total can reach it."""
         timed_out = self._search(goal)
         bound = self._bound()
-        may_tie = self._highest_unpriced >= self.total * (1 - VALUE_NOISE)
+        tied = np.isclose(self._unpriced, self.total, rtol=10 * VALUE_NOISE, atol=0).any()
+        may_tie = tied or self._relaxation.root.money_per_mwh
         if goal is None and may_tie and not self._may_win(bound):
             self._seek_cheaper()
         return Answer(self.best.measures, self.best.total, bound, timed_out, self._relaxation.work)
@@ -172,7 +173,7 @@ class Search:
             precision += min(0.01 * (branch.bound - self.total), 1e-4 * (branch.bound - self.base))
         priced = self._relaxation.price(lagrangian, branch.price, precision)
         if priced.price * self.budget <= _NEXT_TO_NO_PRICE * priced.bound:
-            self._highest_unpriced = max(self._highest_unpriced, priced.bound)
+            self._unpriced.append(priced.bound)
         if priced.within and not lagrangian.upper_bounds:
             self._offer(priced.within.options, branch)
         return priced
