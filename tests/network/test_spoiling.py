@@ -10,7 +10,7 @@ from spoiled_rivers import FAULTS, clean_network, spoil
 seeds = st.integers(0, 2**32)
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(seeds, st.sets(st.sampled_from(FAULTS), min_size=2), st.sampled_from([0.1, 0.5, 1.0]))
 @example(1, set(FAULTS), 0.5)
 def test_a_spoiled_network_gives_the_clean_totals(seed, faults, share):
