@@ -93,8 +93,9 @@ class Offers:
             raise SettingsError(
                 f"The budget of {budget:,.12g} looks like money, but no measure has a cost, so it "
                 f"would be read as a number of barriers, of which {sites:,.0f} can be worked on. "
-                "Give the barrier list a column `cost`, give costs by type under "
-                "[[plan.measures]], or set plan.reference_cost to estimate them from the dams' "
+                "Give the barrier list a column `cost`, or name yours with --set "
+                "barriers.columns.cost=HEADING. Or give costs by type under [[plan.measures]], or "
+                "set plan.reference_cost to estimate them from the dams' "
                 f"heights. Or give a number of barriers, such as {min(sites, 5):.0f}."
             )
 
