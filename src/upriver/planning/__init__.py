@@ -13,16 +13,17 @@ from upriver.planning.gains import (
 )
 from upriver.planning.measure_settings import REMOVAL, MeasureChoice, MeasureChoices
 from upriver.planning.measures import COST_COLUMNS, Catalogue, reach_rows, type_key
-from upriver.planning.offers import Offers, sum_of_costs
+from upriver.planning.offers import COST_NOISE, Offers, sum_of_costs
 from upriver.planning.pond_extents import find_ponds
 from upriver.planning.ponds import SIZE_ERROR, Ponds
 from upriver.planning.portfolio import Planner, Portfolio
-from upriver.planning.search import Limits, clock
+from upriver.planning.search import Limits, clock, energy_of
 from upriver.planning.settings import PlanSettings
 from upriver.planning.single_measures import measure_gains
 
 __all__ = [
     "COST_COLUMNS",
+    "COST_NOISE",
     "REMOVAL",
     "SIZE_ERROR",
     "Catalogue",
@@ -38,6 +39,7 @@ __all__ = [
     "Potamodromous",
     "change_gains",
     "clock",
+    "energy_of",
     "estimated_costs",
     "find_ponds",
     "measure_gains",

@@ -9,11 +9,10 @@ import pandas as pd
 from upriver.common.arrays import Floats, Ints
 from upriver.common.progress import stage
 from upriver.planning.offers import COST_NOISE
-from upriver.planning.portfolio import Planner, Portfolio
+from upriver.planning.portfolio import MOST_SOLVED_REACHES, Planner, Portfolio
 from upriver.planning.search import VALUE_NOISE, Limits
 
 _MOST_SOLVED_STEPS = 250
-_MOST_SOLVED_REACHES = 2_000_000
 _LEAST_GAP = 0.01
 
 
@@ -61,7 +60,7 @@ def whole_curve(planner: Planner, max_energy_mwh: float | None = None) -> Curve 
 
     # The front rests on a simpler model, so each step is solved again.
     rising = _rising(front.cost, front.total)
-    most = int(np.clip(_MOST_SOLVED_REACHES / len(planner.today.river), 20, _MOST_SOLVED_STEPS))
+    most = int(np.clip(MOST_SOLVED_REACHES / len(planner.today.river), 20, _MOST_SOLVED_STEPS))
     steps = []
     for step in rising[np.unique(np.linspace(0, len(rising) - 1, most).round().astype(np.int64))]:
         chosen = front.measures(step)

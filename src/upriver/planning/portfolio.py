@@ -25,7 +25,7 @@ _NONE = np.empty(0, dtype=np.int64)
 _WORK_A_PROBE = 1e9
 _MOST_WHOLE_MEASURES = 1000
 _MOST_STEPS = 2000
-_MOST_SOLVED_REACHES = 2_000_000
+MOST_SOLVED_REACHES = 2_000_000
 _MOST_EXPANDED_REACHES = 4_000_000
 """Portfolios times measures times reaches."""
 _MOST_EXPANSIONS = 300
@@ -167,7 +167,7 @@ class Planner:
         reaches, seeds = len(self.today.river), [_NONE]
         if self.problem is not None:
             whole = self._whole_front(energy, strict=False)
-            if whole is None or len(whole) * reaches > _MOST_SOLVED_REACHES:
+            if whole is None or len(whole) * reaches > MOST_SOLVED_REACHES:
                 return None
             seeds += [whole.measures(step) for step in range(len(whole))]
         lost = energy_of(self.offers.free)

@@ -1,12 +1,12 @@
 """The part of a run that is quick enough to follow every edit."""
 
 from upriver.analyses.equilibrium import equilibrium
+from upriver.analyses.measure_details import top_barriers
 from upriver.analyses.outcome import Outcome
 from upriver.analyses.portfolio import best_measures, explained_plan, with_proof
 from upriver.analyses.ranking import ranking
 from upriver.analyses.uncertainty import UncertaintySettings
 from upriver.common.notes import Notes
-from upriver.common.plain import plain
 from upriver.report import Findings
 from upriver.study.fitting import checked_counts
 from upriver.study.request import Request
@@ -15,7 +15,6 @@ from upriver.study.stakes import headline_of, judge_by_length, weigh_questions
 from upriver.study.workspace import Workspace
 
 _SEARCH_S = 2.0
-_TOP = 10
 _NO_EXTRAS = {"curve_steps": 0, "effort_s": 0, "robust": False, "horizon_years": None}
 
 
@@ -43,9 +42,8 @@ def preview_study(request: Request, workspace: Workspace) -> Findings:
         judge=judge_by_length,
     )
     title = study.title or "Upriver study"
-    top = ranked.ranked.head(_TOP).filter(["rank", "id", "name", "gain", "cost", "cost_estimated"])
     outcomes += [with_proof(chosen, questions.rows("questions")), questions]
-    outcomes.append(Outcome(summary={"top_barriers": plain(top.to_dict("records"))}))
+    outcomes.append(Outcome(summary=top_barriers(ranked)))
     return Findings.of(title, catchment, modelled.state, outcomes, [], dem=study.dem)
 
 

@@ -6,6 +6,7 @@ from upriver.analyses.measure_details.compute import (
     MeasureDetails,
     measure_details,
     scenario_details,
+    top_barriers,
 )
 from upriver.analyses.measure_details.surroundings import Surroundings
 
@@ -16,4 +17,5 @@ __all__ = [
     "Surroundings",
     "measure_details",
     "scenario_details",
+    "top_barriers",
 ]

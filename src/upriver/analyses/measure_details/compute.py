@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -51,16 +52,20 @@ class MeasureDetails(Outcome):
 
 def measure_details(modelled: ModelledRiver, ranking: Ranking, chosen: Outcome) -> MeasureDetails:
     """Of the portfolio if it holds a measure, and else of the top ten removals."""
-    top = ranking.ranked.head(_TOP)
-    listed = top.filter(["rank", "id", "name", "gain", "cost", "cost_estimated"]).to_dict("records")
     if isinstance(chosen, BestMeasures) and chosen.after and len(chosen.after.measures):
         table, measures = chosen.rows("portfolio"), chosen.after.measures
         in_order = measures.iloc[pd.Index(measures["id"]).get_indexer(pd.Index(table["id"]))]
         in_order = in_order.assign(gain_alone=table["gain"].to_numpy())
         plan = _together(modelled, in_order, modelled.state, chosen.after.state)
     else:
-        plan = _each_alone(modelled, ranking, top)
-    return MeasureDetails(summary={"top_barriers": plain(listed)}, plans=[plan])
+        plan = _each_alone(modelled, ranking, ranking.ranked.head(_TOP))
+    return MeasureDetails(summary=top_barriers(ranking), plans=[plan])
+
+
+def top_barriers(ranking: Ranking) -> dict[str, Any]:
+    """The summary's entry for the best single removals."""
+    top = ranking.ranked.head(_TOP).filter(["rank", "id", "name", "gain", "cost", "cost_estimated"])
+    return {"top_barriers": plain(top.to_dict("records"))}
 
 
 def scenario_details(compared: Comparison) -> MeasureDetails:

@@ -13,10 +13,9 @@ import pandas as pd
 
 from upriver.analyses.portfolio.set_values import NOISE
 from upriver.common.arrays import Bools, Floats, Ints
-from upriver.planning import Limits, Offers, Planner, Portfolio
+from upriver.planning import COST_NOISE, Limits, Offers, Planner, Portfolio, energy_of
 from upriver.population import RiverState
 
-_ROUNDING = 1 + 1e-12
 _GAP, _WORK, _WORK_A_MEASURE = 0.005, 3e7, 3e4
 # Seconds on an ordinary machine. They only share out the effort.
 _SEARCH_S, _A_MEASURE_S, _A_REACH_S = 0.015, 4e-4, 3e-7
@@ -37,12 +36,12 @@ class Allowed:
     @cached_property
     def _needs(self) -> Floats:
         """The price and the lost energy of each measure."""
-        return self.table.reindex(columns=["price", "energy_mwh"]).fillna(0).to_numpy(dtype=float)
+        return np.column_stack([self.table["price"].to_numpy(dtype=float), energy_of(self.table)])
 
     @property
     def _limits(self) -> Floats:
         energy = np.inf if self.max_energy_mwh is None else self.max_energy_mwh
-        return np.array([self.budget, energy]) * _ROUNDING
+        return np.array([self.budget, energy]) * COST_NOISE
 
     @property
     def _forced(self) -> int:

@@ -11,7 +11,7 @@ from upriver.analyses.portfolio.search import limits_of
 from upriver.common.errors import listing
 from upriver.common.notes import Notes
 from upriver.common.progress import stage
-from upriver.planning import Limits, Offers, Planner, PlanSettings, Portfolio
+from upriver.planning import Limits, Offers, Planner, PlanSettings, Portfolio, energy_of
 
 _MOST_STEPS, _FEWEST_STEPS, _MEASURES_IN_ALL_STEPS = 40, 12, 2400
 _JUST_BELOW = 1 - 1e-9
@@ -41,7 +41,7 @@ def _steps(
 ) -> tuple[list[Portfolio], bool]:
     """A plan is best for every cap from its own loss to the cap that it was found under. Each
     search goes to the top of the widest range of caps that has no plan yet, or of a part of it."""
-    top, least = best(), float(forced["energy_mwh"].sum())
+    top, least = best(), float(energy_of(forced).sum())
     steps, unknown = (
         [top],
         [(least, top.energy_mwh)] if top.energy_mwh * _JUST_BELOW > least else [],
@@ -60,7 +60,7 @@ def _steps(
 
 
 def costs_energy(offers: Offers) -> bool:
-    return "energy_mwh" in offers.free and bool((offers.free["energy_mwh"] > 0).any())
+    return bool(energy_of(offers.free).any())
 
 
 def warn_of_unknown_energy(offers: Offers, barriers: pd.DataFrame, notes: Notes) -> None:
