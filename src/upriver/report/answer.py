@@ -230,6 +230,8 @@ def _outlook(summary: Mapping[str, Any], gain: float) -> str:
     if spread and rounded(spread["p5"]) != rounded(spread["p95"]):
         low, high = (_plain(spread[end]) for end in ("p5", "p95"))
         sentences.append(f"The gain is likely (90 %) to lie between {low} and {high}.")
+    if summary["objective"] in ("habitat", "dci"):  # These are gained at once.
+        return " ".join(sentences)
     by_year = summary.get("portfolio", {}).get("gain_after_years") or {}
     course = [
         f"{_plain(reached)} after {years} years"
