@@ -4,7 +4,7 @@ import os
 import random
 
 import pytest
-from layer_files import barriers_of, lines, points, rivers_of, warned
+from layer_files import barriers_of, lines, points, rivers_of, said, warned, write_text
 
 from upriver.common.dotted_keys import assign, parse_setting, split_key
 from upriver.common.errors import InputError
@@ -287,3 +287,72 @@ def test_other_headings_and_decoys_never_change_a_number_in_silence():
             told = asked(layer)
         assert any(f"'{name}'" in told for name in [*names.values(), *decoys]), (names, decoys)
     assert understood >= SWEEP / 2
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "ours", "expected"),
+    [
+        *(
+            (heading, ["0,4", "1,5"], "drop_m", [0.4, 1.5])
+            for heading in (
+                *("Absturzhöhe", "ABSTURZHOE", "Fallhöhe [m]", "Fallhöjd", "Fallhøyde (m)"),
+                *("Hauteur de chute", "Dénivelé", "Drop height (m)", "Outlet drop m"),
+            )
+        ),
+        ("Absturzhöhe in cm", ["40", "150"], "drop_m", [0.4, 1.5]),
+        *(
+            (heading, ["0,4", "1,5"], "height_m", [0.4, 1.5])
+            for heading in ("Bauwerkshöhe", "Dammhöjd", "Høyde", "Hauteur", "Dam height (m)")
+        ),
+        *(
+            (heading, ["50 000", "1 200 000"], "cost", [50_000, 1_200_000])
+            for heading in (
+                *("Kosten", "Rückbaukosten (EUR)", "Geschätzte Kosten", "Kostnad (kr)"),
+                *("Rivningskostnad", "Coût estimé (€)", "Removal cost", "cost_eur"),
+            )
+        ),
+        ("Kostnad", ["500 kr", "12 000 kr"], "cost", [500, 12_000]),
+        # Centimetres or heights above the sea; thousands, classes, words and other works.
+        ("Absturzhöhe", ["40", "150"], "drop_m", None),
+        ("Höhe", ["412", "455"], "height_m", None),
+        ("Drop", ["1", "3"], "drop_m", None),
+        *(
+            (heading, ["50", "1200"], "cost", None)
+            for heading in (
+                "Kosten (TEUR)",
+                "Kostnad tkr",
+                "Cost (£000)",
+                "Cost £k",
+                "Fishway cost",
+            )
+        ),
+        ("Kosten", ["1", "3"], "cost", None),
+        ("Kosten", ["5000", "ca. 9000"], "cost", None),
+    ],
+)
+def test_sizes_and_costs_are_read_if_plain_and_else_asked(tmp_path, heading, cells, ours, expected):
+    rows = [f"{name};{name};weir;{cell}" for name, cell in zip("ab", cells, strict=True)]
+    path = write_text(tmp_path / "a.csv", "\n".join([f"id;reach_id;type;{heading}", *rows]))
+    for settings, values in (({}, expected), ({"guess_columns": False}, None)):  # as in format 1
+        layer = barriers_of(path, **settings)
+        read = layer.table.filter(["height_m", "drop_m", "cost"]).dropna(axis=1).to_dict("list")
+        assert read == ({ours: pytest.approx(values)} if values else {})
+        answers = [one.other_answer for one in layer.notes.questions.values()]
+        assert [one.rpartition("=")[2].strip('"') for one in answers] == [ours] * (not values)
+
+
+@pytest.mark.parametrize(
+    ("label", "cost", "is_total"),
+    [
+        *(
+            (label, "", True)
+            for label in ("Total", "Totalsumma", "I alt", "Total général", "Insgesamt:", "Sum (3)")
+        ),
+        *((label, 600, True) for label in ("Total cost", "Gesamtkosten", "Somme", "Summa kostnad")),
+        *((label, 50, False) for label in ("Somme", "Summer weir", "Total Oil culvert")),
+    ],
+)
+def test_a_row_of_totals_is_no_barrier(tmp_path, label, cost, is_total):
+    rows = ["name;reach_id;cost", "A;a;100", "B;b;200", "C;c;300", f"{label};c;{cost}"]
+    layer = barriers_of(write_text(tmp_path / "a.csv", "\n".join(rows)))
+    assert (len(layer.table), "row of totals" in said(layer)) == (4 - is_total, is_total)

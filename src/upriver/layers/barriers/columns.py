@@ -6,7 +6,7 @@ from difflib import get_close_matches
 
 from upriver.common.notes import Notes
 from upriver.layers import recognition
-from upriver.layers.barriers.judging import Belief, Candidate, Fit, candidates, said_by
+from upriver.layers.barriers.judging import LENGTHS, Belief, Candidate, Fit, candidates, said_by
 from upriver.layers.barriers.words import BLANK, MEANINGS
 from upriver.layers.by_species import species_column
 from upriver.layers.formats import TextTable, coordinates, key
@@ -16,6 +16,7 @@ from upriver.layers.settings import BarrierSettings
 SEVERAL = ("status", "fishway", "use")
 """Each of these may be spread over several columns."""
 _OF_PASS_UP = ("type", "grade", "pass_up", "fishway")
+_SIZES = (*LENGTHS, "cost")
 _OF_RESULTS = re.compile(
     r"assumed|bottleneck|.*_(from|input\d*|below)|(portfolio|rank|gain|dci|barriers|chance)(_.*)?"
 )
@@ -200,7 +201,7 @@ class _Judge:
         if settings.guess_columns or key(one.heading) == "passability":
             return one.belief
         by_type = any(values.pass_up is not None for values in settings.types.values())
-        if one.belief == Belief.LIKELY or role == "height_m" or (by_type and role in _OF_PASS_UP):
+        if one.belief == Belief.LIKELY or role in _SIZES or (by_type and role in _OF_PASS_UP):
             return min(one.belief, Belief.POSSIBLE)
         return one.belief
 
@@ -216,7 +217,7 @@ class _Judge:
         elif self._beats_bare_type(one):
             columns.unread.append(Candidate(columns.main[role], role, Belief.POSSIBLE))
             is_read = True
-        elif one.belief == Belief.ELSEWHERE or role in ("height_m", "cost") or not one.understood:
+        elif one.belief == Belief.ELSEWHERE or role in _SIZES or not one.understood:
             return
         else:
             is_read = False

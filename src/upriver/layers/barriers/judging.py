@@ -1,6 +1,7 @@
 """Judges what one column of a barrier table holds, by its heading and its values together."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from enum import IntEnum
 
@@ -8,15 +9,20 @@ import numpy as np
 import pandas as pd
 
 from upriver.common.arrays import Floats
+from upriver.common.errors import InputError
 from upriver.layers.barriers.vocabulary import HEADINGS
 from upriver.layers.barriers.words import GONE, MEANINGS, meanings_in
-from upriver.layers.formats import NO_VALUE, TextTable, loose_numbers
+from upriver.layers.formats import NO_VALUE, TextTable, as_text, loose_numbers
 from upriver.layers.headings import UNKNOWN
 
 _WORDS_JUDGED = 30
 _CELLS_JUDGED = 500
 _MOST_CODES = 12
 """A column with more different words than this is free text, and not a list of codes."""
+_MOST_METRES = 20
+"""Where the middle barrier is higher, the figures may be centimetres, or heights above the sea."""
+_LEAST_MONEY = 10
+"""Costs that are all lower may be classes."""
 _CUT_LIMIT = re.compile(r"pass_kelt_|pass_(kel|smo|up_)_\d", re.IGNORECASE)
 """What a shapefile leaves of pass_kelt_min and its like."""
 _REMOVED_IN_TEXT = r"(?i)\b(?:removed|demolished|destroyed|utriven|riven|revet|d.truit|abgerissen)"
@@ -56,6 +62,7 @@ class _Role:
     beside: str = ""
 
 
+LENGTHS = ("height_m", "drop_m")
 _ANYWHERE = "filler barrier structure dam weir culvert"
 _OF_PASSAGE = "fish percent share score code number status grade"
 _ROLES = {
@@ -73,7 +80,8 @@ _ROLES = {
     "pass_smolt": _Role("smolt", "", f"{_OF_PASSAGE} passable passability passage survival"),
     "pass_kelt": _Role("kelt", "", f"{_OF_PASSAGE} passable passability passage survival smolt"),
     "height_m": _Role("height metric_height", "", "m ft cm"),
-    "cost": _Role("cost", "", "removal"),
+    "drop_m": _Role("drop metric_drop", "", "m ft cm height metric_height"),
+    "cost": _Role("cost", "", "removal currency"),
     "id": _Role("id", "number code"),
     "name": _Role("name"),
     "river": _Role("river", "", "name"),
@@ -140,7 +148,7 @@ def candidates(table: TextTable, heading: str) -> list[Candidate]:
     if found[0] is None and counts.index.str.contains(_REMOVED_IN_TEXT).any():
         found.append(Candidate(heading, "status", Belief.ELSEWHERE))
     if is_headed:
-        numbers = _as_numbers(heading, fits, said, counts)
+        numbers = _as_numbers(table, heading, fits, said, counts)
         most = Belief.POSSIBLE if _CUT_LIMIT.fullmatch(heading) else Belief.SURE
         found += [replace(one, belief=min(one.belief, most)) for one in numbers]
     return sorted(filter(None, found), key=lambda one: one.rank, reverse=True)
@@ -210,7 +218,7 @@ def _belief_in_status(
 
 
 def _as_numbers(
-    heading: str, fits: dict[str, Fit], said: frozenset[str], counts: pd.Series
+    table: TextTable, heading: str, fits: dict[str, Fit], said: frozenset[str], counts: pd.Series
 ) -> list[Candidate]:
     text = pd.Series(counts.index)
     has_digits = text.str.contains("[0-9]").to_numpy(dtype=bool)
@@ -222,9 +230,9 @@ def _as_numbers(
     )
     beliefs: dict[str, Belief | None] = {}
     if fits["cost"].named:
-        beliefs["cost"] = Belief.ELSEWHERE if fits["cost"].foreign else Belief.POSSIBLE
+        beliefs["cost"] = _belief_in_cost(fits["cost"], table, heading)
     if np.isfinite(numbers).all():
-        beliefs["height_m"] = _belief_in_height(fits["height_m"], said, text)
+        beliefs |= {role: _belief_in_height(fits[role], said, text) for role in LENGTHS}
     if np.isfinite(numbers).mean() >= 0.8 and (numbers >= 0).any():
         is_percent = "percent" in said or bool(text.str.contains("%").any())
         beliefs |= _beliefs_in_shares(fits, said, numbers[numbers >= 0], is_percent=is_percent)
@@ -239,10 +247,26 @@ def _belief_in_height(fit: Fit, said: frozenset[str], text: pd.Series) -> Belief
     """An English heading with no unit may be in feet."""
     if not fit.named or fit.foreign or said & {"category", "code"}:
         return None
-    if np.isnan(lenient_numbers(text))[~text.str.lower().isin(NO_VALUE)].any():
+    numbers = lenient_numbers(text)
+    if np.isnan(numbers)[~text.str.lower().isin(NO_VALUE)].any():
         return None
-    has_unit = said & {"m", "ft", "cm", "metric_height"}
-    return Belief.SURE if fit.clear and has_unit else Belief.POSSIBLE
+    is_metres = (
+        said & {"m", "metric_height", "metric_drop"} and np.nanmedian(numbers) <= _MOST_METRES
+    )
+    return Belief.SURE if fit.clear and (is_metres or said & {"ft", "cm"}) else Belief.POSSIBLE
+
+
+def _belief_in_cost(fit: Fit, table: TextTable, heading: str) -> Belief:
+    """Digits in a heading may say that it is in thousands, or one of several."""
+    if fit.foreign:
+        return Belief.ELSEWHERE
+    if fit.clear and not re.search("[0-9]", heading):
+        text = as_text(table.text(heading).str.replace(r"[£$€]|\bkr\b", "", regex=True))
+        with suppress(InputError):
+            amounts = table.parse(heading, text)
+            if (amounts >= _LEAST_MONEY).any() and not (amounts < 0).any():
+                return Belief.SURE
+    return Belief.POSSIBLE
 
 
 def _beliefs_in_shares(

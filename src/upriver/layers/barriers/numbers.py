@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from upriver.common.arrays import Bools, Floats
-from upriver.layers.barriers.judging import lenient_numbers, said_by
+from upriver.layers.barriers.judging import LENGTHS, lenient_numbers, said_by
 from upriver.layers.barriers.structure import STRUCTURE_NUMBERS
 from upriver.layers.barriers.table import BarrierTable
 from upriver.layers.formats import key
@@ -71,7 +71,7 @@ class OwnNumbers:
         """Words for "unknown" may stand among any numbers. Under an agency's own heading, so may
         grades and negative codes."""
         source = self._source
-        if ours not in ("pass_up", "pass_smolt", "pass_kelt", "height_m", "drop_m", "cost"):
+        if ours not in ("pass_up", "pass_smolt", "pass_kelt", *LENGTHS, "cost"):
             return False
         text, is_ours = source.table.text(heading), key(heading) == key(ours)
         rows = np.zeros(len(text), dtype=bool)
@@ -98,11 +98,10 @@ class OwnNumbers:
             if (unit := heading.rpartition("_")[2]) in _UNITS
             and key(source.columns.get(ours, "")) == key(heading)
         }
-        lengths = {"height_m", "drop_m"}
-        for ours in source.columns.keys() & {*lengths, "pass_up", "pass_smolt", "pass_kelt"}:
+        for ours in source.columns.keys() & {*LENGTHS, "pass_up", "pass_smolt", "pass_kelt"}:
             heading = source.columns[ours]
             said = said_by(heading)
-            if ours in lengths and said & {"ft", "cm"}:
+            if ours in LENGTHS and said & {"ft", "cm"}:
                 units[ours] = "ft" if "ft" in said else "cm"
             elif "percent" in said and (lenient_numbers(source.table.text(heading)) > 1).any():
                 units[ours] = "%"

@@ -15,6 +15,7 @@ from upriver.layers.barriers.questions import Asker
 from upriver.layers.barriers.schemas import BARRIER_SCHEMAS
 from upriver.layers.barriers.structure import STRUCTURE_NUMBERS, STRUCTURE_WORDS
 from upriver.layers.barriers.table import ROW_ID, BarrierTable
+from upriver.layers.barriers.totals import is_row_of_totals
 from upriver.layers.barriers.words import GONE, Words
 from upriver.layers.formats import limits
 from upriver.layers.ids import feature_ids
@@ -124,7 +125,7 @@ def _reasons(source: BarrierTable, settings: BarrierSettings, asker: Asker) -> p
     )
     exclude = [now.get(name, name) for name in named] + source.ids[given.isin(is_given)].tolist()
     reasons = reasons_to_omit(source, source.ids, settings.model_copy(update={"exclude": exclude}))
-    reasons = reasons.mask((reasons == "") & status.is_row_of_totals(source), "a row of totals")
+    reasons = reasons.mask((reasons == "") & is_row_of_totals(source), "a row of totals")
     corrected = source.corrected("status").replace("unknown", None)
     is_corrected = corrected.notna() & (reasons != EXCLUDED)
     kept = status.undecided_by_where(source, reasons.mask(is_corrected, ""), settings.where, asker)

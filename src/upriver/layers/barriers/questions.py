@@ -30,6 +30,7 @@ _HOLDS = {
     "pass_smolt": "give the share of smolts that get down",
     "pass_kelt": "give the share of kelts that get down",
     "height_m": "give the height that fish meet, in metres unless it names a unit",
+    "drop_m": "give the drop between the water levels, in metres unless it names a unit",
     "cost": "give the cost of removal",
     "date": "date the visits to a structure, so that only the newest counts",
 }

@@ -15,7 +15,6 @@ from upriver.layers.settings import BarrierSettings
 from upriver.layers.source import NOT_WHERE
 
 _EARLIER = "earlier visit"
-_TOTAL = r"(?:grand |sub)?(?:totals?|totalt|sum|summa|summe|gesamt):?"
 
 
 def _telling(source: BarrierTable) -> list[str]:
@@ -31,20 +30,6 @@ def reasons_by_status(source: BarrierTable) -> pd.Series:
         if (gone := status.isin(GONE)).any():
             reasons = reasons.mask(gone, status + f", by its {heading}")
     return reasons
-
-
-def is_row_of_totals(source: BarrierTable) -> Bools:
-    """By its id, name or first cell. A barrier has a type or a shape, and may be graded "Total"."""
-    rows = np.zeros(len(source.ids), dtype=bool)
-    if source.geometry is not None or not len(rows):
-        return rows
-    named = {source.columns.get(ours) for ours in ("id", "name", "reach_id")}
-    graded = [heading for role in ("type", "grade", "pass_up") for heading in source.found.of(role)]
-    for heading in filter(None, {*named, source.table.frame.columns[0]} - {*graded}):
-        rows |= source.table.text(heading).str.fullmatch(_TOTAL, case=False).to_numpy(bool)
-    for heading in source.found.of("type"):
-        rows &= source.table.text(heading).isna().to_numpy()
-    return rows
 
 
 def ask_about_status(source: BarrierTable, asked: Bools, asker: Asker) -> None:

@@ -42,7 +42,8 @@ HEADINGS = Vocabulary(
     status="status statut état stat sta",
     condition="condition state tillstånd skick tilstand zustand",
     removed=f"{_REMOVED} {_REMEDIED} {_SUPERSEDED} decommissioned inte_längre_aktuellt rmv",
-    removal="removal demolition rivning rückbau arasement effacement",
+    removal="removal demolition rivning utrivning riving fjerning rückbau abriss arasement "
+    "effacement",
     planned=_PLANNED,
     current="relevant current exists existing standing extant aktuell existant vorhanden finns",
     active="active aktiv actif in_use",
@@ -52,9 +53,14 @@ HEADINGS = Vocabulary(
     hydropower=f"{_HYDROPOWER} power",
     natural=_NATURAL,
     origin="origin ursprung origine",
-    height="height hgt ht drop head",
-    metric_height="höjd fallhöjd høyde fallhøyde hauteur haut höhe hoehe fallhöhe absturzhöhe",
+    height="height hgt ht",
+    metric_height="höjd høyde hauteur haut höhe hoehe",
+    drop="drop head perch outlet_drop outlet_perch fall_height absturz",
+    metric_drop="fallhöjd nivåskillnad höjdskillnad fallhøyde høydeforskjell nivåforskjell "
+    "hauteur_de_chute hauteur_chute haut_chute haut_chut ht_chute dénivelé* fallhöhe fallhoehe "
+    "absturzhöhe absturzhoehe höhendifferenz höhenunterschied wasserspiegeldifferenz",
     cost="cost price kostnad coût kosten",
+    currency="eur euro gbp usd cad sek nok dkk chf kr kronor kroner",
     date="date dt year yr datum år dato année jahr",
     river="river stream watercourse creek vattendrag elv elve rivière cours_d_eau gewässer",
     # What makes a heading more specific.
@@ -78,7 +84,8 @@ HEADINGS = Vocabulary(
     visit="survey surveyed visit inspection assessed observed kartering inventering besök",
     filler="of the is has for för a de du d la le l av der des eller fullständigt primary main "
     "principal* hoved huvud haupt overall total estimated est lb libellé label desc description "
-    "text value ind flag yn present presence écoul* en fr hydraulic chute chut global unique",
+    "text value ind flag yn present presence écoul* en fr hydraulic chute chut global unique in "
+    "estimate estimé geschätzt* uppskattad beräknad estimert anslått gesamt",
     # What shows that a column is about something else.
     other_fish=_OTHER_FISH,
     elsewhere="owner ägare eier propriétaire road rd route väg veg street rail land county "
