@@ -18,13 +18,14 @@ from upriver.common.questions import Question, question_id
 from upriver.planning import Planner, measure_gains
 from upriver.population import OTHER_RETURN_RATE, RiverState, travel_survival
 from upriver.study.settings import Study
+from upriver.study.stakes import choosing_s, has_goal
 
 _DECAY = "decay_km"
 _LOW, _HIGH, _FAIRLY_LOW = 0.05, 0.95, 0.25
 """The quantiles of the preset's range that are tried."""
 
 # Seconds on an ordinary machine, to set against questions.effort_s.
-_A_REACH_S, _A_BARRIER_S, _PLAN_A_BARRIER_S, _STRAYING_A_PAIR_S = 5e-7, 5e-6, 1e-3, 2e-7
+_A_REACH_S, _A_BARRIER_S = 5e-7, 5e-6
 
 
 def with_productivity(
@@ -35,14 +36,7 @@ def with_productivity(
         return found
     doubts = (_Doubt(study, modelled, ranked, today, k) for k in range(len(modelled.species)))
     asked = [row for doubt in doubts if (row := doubt.row()) is not None]
-    if not asked:
-        return found
-    table = found.tables[0]
-    rows = pd.concat([table.rows, *asked] if len(table.rows) else asked)
-    rows = rows.sort_values("stake", ascending=False, kind="stable", ignore_index=True)
-    counts = {"open": len(rows), "change_the_plan": int(rows["changes_plan"].sum())}
-    summary = {**found.summary, "questions": found.summary["questions"] | counts}
-    return replace(found, summary=summary, tables=[replace(table, rows=rows), *found.tables[1:]])
+    return found.joined(asked) if asked else found
 
 
 @dataclass(frozen=True)
@@ -113,17 +107,10 @@ class _Doubt:
             cost_s=lambda _: self._cost_s(),
         ).rows("questions")
 
-    @property
-    def _has_portfolio(self) -> bool:
-        return self.study.plan.budget is not None or self.study.plan.target is not None
-
     def _cost_s(self) -> float:
         state = self.modelled.state
-        reaches, barriers = len(state.river), len(state.barriers)
-        a_barrier_s = _PLAN_A_BARRIER_S if self._has_portfolio else _A_BARRIER_S
-        if not state.is_additive:
-            a_barrier_s += _STRAYING_A_PAIR_S * reaches
-        return _A_REACH_S * reaches + a_barrier_s * barriers
+        ranking_s = 0 if has_goal(self.study) else _A_BARRIER_S * len(state.barriers)
+        return _A_REACH_S * len(state.river) + ranking_s + choosing_s(self.study, state)
 
     def _headline(self, key: str, rate: float, *, planned: bool = True) -> Headline:
         """Neither the habitat nor the measures on offer depend on the rate, so both are kept."""
@@ -144,7 +131,7 @@ class _Doubt:
 
     def _plan(self, state: RiverState) -> pd.DataFrame:
         plan = self.study.plan
-        if self._has_portfolio:
+        if has_goal(self.study):
             planner = Planner(state, self.ranked.offers)
             return find_portfolio(planner, plan, limits_of(plan), Notes()).measures
         removals = self.ranked.removals

@@ -59,13 +59,11 @@ def weigh_questions(
         return judge(other, workspace.catchment(other, layers), workspace)
 
     def cost_s(question: Question) -> float:
-        reaches, barriers = len(state.river), len(state.barriers)
+        reaches = len(state.river)
         seconds = _SOLVE_S + _SOLVE_A_REACH_S * reaches
         if question.other_answer.startswith(NETWORK_SECTIONS):
             seconds += _BUILD_S + _BUILD_A_REACH_S * reaches
-        if study.plan.budget is not None or study.plan.target is not None:
-            seconds += _SOLVE_S + _PLAN_A_BARRIER_S * barriers
-        return seconds + (0 if state.is_additive else _STRAYING_A_PAIR_S * reaches * barriers)
+        return seconds + _SOLVE_S * has_goal(study) + choosing_s(study, state)
 
     return open_questions(
         [one for one in notes.questions.values() if not is_answered(one)],
@@ -75,6 +73,18 @@ def weigh_questions(
         cost_s=cost_s,
         bounds=partial(stake_bounds, catchment=catchment, state=state, today=today),
     )
+
+
+def has_goal(study: Study) -> bool:
+    return study.plan.budget is not None or study.plan.target is not None
+
+
+def choosing_s(study: Study, state: RiverState) -> float:
+    """What a search for a plan, and gains with straying, add to the time of a solve."""
+    a_barrier_s = _PLAN_A_BARRIER_S * has_goal(study)
+    if not state.is_additive:
+        a_barrier_s += _STRAYING_A_PAIR_S * len(state.river)
+    return a_barrier_s * len(state.barriers)
 
 
 def headline_of(state: RiverState, ranked: Ranking, chosen: Outcome) -> Headline:
