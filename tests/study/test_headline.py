@@ -5,6 +5,8 @@ import pytest
 from small_study import barriers, reaches, run
 
 import upriver
+from upriver.analyses.equilibrium import why_outside
+from upriver.common.words import rounded
 from upriver.report.terminal_lines import digest
 
 PUBLISHED = {"species.preset": "vindelalven"}
@@ -76,3 +78,31 @@ def test_a_stock_that_cannot_keep_itself_up_is_told_even_when_stocked():
     for words in ("cannot keep itself up", "leaves 0.45 spawners", "stocking", "every barrier"):
         assert words in said(result)
     assert "keep itself up" not in said(run())
+
+
+def test_an_estimate_above_its_range_is_explained():
+    findings = run(reaches().drop(columns="habitat_class"))._findings
+    best, spread = findings.summary["smolts"], findings.summary["uncertainty"]["smolts"]
+    assert spread["p95"] == pytest.approx(
+        best * 0.95**0.5, rel=0.01
+    )  # of a triangle that ends at 1
+    why = why_outside(best, spread, findings.outcomes)
+    assert all(words in why for words in ("above", "no habitat class", rounded(spread["p50"])))
+    assert "habitat class" not in why_outside(0, spread, findings.outcomes)
+    assert why_outside(spread["p50"], spread, findings.outcomes) == ""
+
+
+@pytest.mark.parametrize("draws", [0, 20])
+def test_todays_range_is_the_same_in_a_run_and_a_comparison(draws):
+    listed = barriers().assign(type="dam", height_m=[1, 4, 2], cost=[50_000, None, None])
+    settings = {"uncertainty.draws": draws, "questions.effort_s": 0}
+    plan = {"plan.budget": 1e7, "plan.curve_steps": 0, "plan.effort_s": 0}
+    planned = upriver.run(reaches(), barriers=listed, settings=settings | plan)
+    scenarios = {
+        "scenarios": [{"name": "No dam", "measures": [{"barrier": "dam", "measure": "removal"}]}]
+    }
+    compared = upriver.compare(reaches(), barriers=listed, settings=settings | scenarios)
+    assert planned.tables["portfolio"]["cost_estimated"].any()
+    for count in ("smolts", "females"):
+        ours, theirs = (one.summary["uncertainty"][count] for one in (planned, compared))
+        assert ours == pytest.approx(theirs, rel=1e-9)

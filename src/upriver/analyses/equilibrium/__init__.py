@@ -9,6 +9,7 @@ from upriver.analyses.equilibrium.compute import (
     reachable_km,
     roles,
 )
+from upriver.analyses.equilibrium.outside import why_outside
 from upriver.analyses.equilibrium.spread import headline_range
 
 __all__ = [
@@ -20,4 +21,5 @@ __all__ = [
     "overview_chapter",
     "reachable_km",
     "roles",
+    "why_outside",
 ]

@@ -1,6 +1,6 @@
 """The 90 % range of today's totals, which every run gives without being asked."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,7 +12,8 @@ from upriver.common.arrays import Floats
 from upriver.common.notes import Notes
 from upriver.common.ranges import PERCENTILES
 from upriver.common.words import percentage
-from upriver.population import COUNTS, RiverState
+from upriver.habitat import numbers
+from upriver.population import COUNTS, RiverState, habitat_reach
 
 _MOST_DRAWS, _FEWEST_DRAWS = 100, 40
 _WORK = 3_000_000  # pools and inputs in all the draws together: about two seconds
@@ -20,21 +21,30 @@ _STRAYING_WORK = 20  # times that of a homing stock
 _WORTH_SAYING = 0.05
 
 
+@dataclass(frozen=True, kw_only=True)
+class HeadlineRange(Outcome):
+    counts_all_water: bool
+    """Whether the best estimate takes all water with no class for habitat, and the draws less."""
+
+
 def headline_range(
     modelled: ModelledRiver, settings: UncertaintySettings, after: AfterMeasures | None = None
-) -> Outcome:
+) -> HeadlineRange:
     """From a few stratified draws. A study that asks for draws takes its range from those.
 
-    With `after`, the range of the measures' gain is given too.
+    With `after`, the range of the measures' gain is given too. Today's range is the same with any
+    measures or none: they change neither the number of draws nor the river-wide inputs.
     """
+    counts_all_water = _counts_all_water(modelled)
     if settings.draws:
-        return Outcome()
+        return HeadlineRange(counts_all_water=counts_all_water)
     valued = modelled if after else replace(modelled, state=modelled.state.valued_by("smolts"))
-    model = Model.of(
-        valued, after.measures if after else None, settings, baseline=modelled.catchment
-    )
+    measures = after.measures if after else None
+    model = sized = Model.of(valued, measures, settings, baseline=modelled.catchment, costs=False)
+    if measures is not None and (habitat_reach(measures) >= 0).any():  # They have their own pools.
+        sized = Model.of(valued, None, settings, baseline=modelled.catchment)
     counts = list(dict.fromkeys((*COUNTS, *modelled.state.words.counts)))
-    draws = _affordable_draws(modelled, model)
+    draws = _affordable_draws(modelled, sized)
     general = model.register.is_general()
     even = _latin_hypercube(draws, int(general.sum()), settings.seed)
     gains = np.zeros(draws)
@@ -52,7 +62,18 @@ def headline_range(
     if after:
         spread["gain"] = _spread(gains, even)
     summary = {"draws": draws, "seed": settings.seed, **spread, "targets": []}
-    return Outcome(summary={"uncertainty": summary}, notes=_doubts(modelled.state, failing / draws))
+    return HeadlineRange(
+        summary={"uncertainty": summary},
+        notes=_doubts(modelled.state, failing / draws),
+        counts_all_water=counts_all_water,
+    )
+
+
+def _counts_all_water(modelled: ModelledRiver) -> bool:
+    share = modelled.unclassified_share
+    matters = modelled.state.words.has_salmonids and modelled.state.objective != "dci"
+    has_some = bool((numbers(modelled.habitat, "unclassified_m2") > 0).any())
+    return matters and has_some and share.low < share.best == 1 and modelled.posterior is None
 
 
 def _affordable_draws(modelled: ModelledRiver, model: Model) -> int:

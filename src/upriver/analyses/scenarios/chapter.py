@@ -94,7 +94,7 @@ def _sentence(row: dict[Any, Any], found: Comparison) -> str:
         parts.append(f"{_signed(row[f'{count}_change'])} {COUNT_WORDS[count]}")
         if f"{count}_change_p5" in row:
             low, high = (_signed(row[f"{count}_change_{end}"]) for end in ("p5", "p95"))
-            parts[-1] += f" ({low} to {high} in 90 % of the draws)"
+            parts[-1] += f" ({low} to {high} in 90 % of the draws{_beyond(row, count)})"
     if found.words.has_salmonids:
         parts.append(f"{_signed(row['females_change'])} spawning females")
     text = f"{row['scenario']}: {' and '.join(parts)} a year"
@@ -102,6 +102,13 @@ def _sentence(row: dict[Any, Any], found: Comparison) -> str:
         text += f"; {_signed(row['gain'])} {found.unit}"
     cost = "an estimated cost" if row.get("cost_estimated") is True else "a cost"
     return text + (f", at {cost} of {row['cost']:,.12g}." if row["cost"] > 0 else ".")
+
+
+def _beyond(row: dict[Any, Any], count: str) -> str:
+    best, low, high = (row[f"{count}_change{end}"] for end in ("", "_p5", "_p95"))
+    if low <= best <= high or _signed(best) in (_signed(low), _signed(high)):
+        return ""
+    return ", few of which come near the best estimates of the inputs"
 
 
 def _signed(change: float) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -82,7 +83,7 @@ def comparison(
     if len(new := _stacked(built)):
         tables.append(Table("scenario_barriers", "New barriers", new))
     return Comparison(
-        summary={"scenarios": plain(table.to_dict("records"))},
+        summary=plain({"scenarios": table.to_dict("records")} | _range_today(today, draws)),
         reaches=reaches,
         tables=tables,
         notes=notes,
@@ -117,6 +118,16 @@ def _changes(
         now = today.state.count(count)
         changes[count] = np.where(abs(values - now) > 1e-9 * now, values - now, 0.0)
     return changes
+
+
+def _range_today(today: Variant, draws: dict[str, pd.DataFrame]) -> dict[str, Any]:
+    """As a run with these draws gives it."""
+    if not draws:
+        return {}
+    counts = draws[TODAY].drop(columns="objective")
+    spread = {name: summarise(values.to_numpy()) for name, values in counts.items()}
+    made = {"draws": len(counts), "seed": today.uncertainty.seed}
+    return {"uncertainty": {**made, **spread, "targets": []}}
 
 
 def _stacked(by_scenario: dict[str, pd.DataFrame]) -> pd.DataFrame:

@@ -59,7 +59,9 @@ def uncertainty_chapter(spread: Uncertainty) -> Chapter:
         _sensitivity_text(spread.sensitivity),
         "Ranges that the study does not give are wide assumptions, listed with the others. The "
         "draws cover the inputs only: not faults in the layers or in the model, nor the swings "
-        "between years. The median can differ from the result at the best estimates.",
+        "between years. A result at the best estimates can differ from the median, and even lie "
+        "outside its range where an input's best estimate is at one end of its own, as when all "
+        "water with no habitat class is counted.",
     ]
     return Chapter("uncertainty", "How sure is it?", paragraphs, shown, charts)
 

@@ -83,11 +83,12 @@ class Model:
         *,
         baseline: Catchment,
         removals: pd.DataFrame | None = None,
+        costs: bool = True,
     ) -> "Model":
         """`baseline` gives the stretches of river that share an error.
 
         `measures` and `removals` are rows of the table of measures. The latter are only to be
-        ranked, so their costs are not drawn.
+        ranked, so their costs are not drawn. Without `costs`, those of the former are not either.
         """
         register, share = Register(), settings.shared_error
         today, posterior = modelled, modelled.posterior
@@ -111,7 +112,9 @@ class Model:
             uncertain_passages(register, modelled, share),
             areas,
             UncertainPonds.of(register, modelled),
-            None if measures is None else UncertainMeasures.of(register, today, measures),
+            None
+            if measures is None
+            else UncertainMeasures.of(register, today, measures, costs=costs),
             None
             if removals is None
             else UncertainMeasures.of(register, today, removals, costs=False),

@@ -1,6 +1,9 @@
 // What the page says of a barrier, a reach, a site or a repair, and the measures on offer there.
 
 const MOST_LISTED_BELOW = 8;
+const OUTSIDE = "The gain lies outside its range: it takes each uncertain input at its likeliest value, which few draws come near.";
+
+const isOutside = (best, low, high) => known(low) && (best < low || best > high) && ![low, high].map(rounded).includes(rounded(best));
 
 function describe(state, { kind, row }) {
   const describers = { barrier: aboutBarrier, line: aboutLine, site: aboutSite, repair: aboutRepair };
@@ -67,6 +70,7 @@ function aboutBarrier(state, row) {
         known(at("chance_top_ten")) && barriers.rank.includes(11) && ["Chance of top ten", gain && percent(at("chance_top_ten"))],
         at("snap_m") >= 10 && ["Moved onto the river", `${whole(at("snap_m"))} m`],
       ]),
+      gain && isOutside(at("gain"), at("gain_p5"), at("gain_p95")) && el("p", { class: "aside" }, OUTSIDE),
       surroundings(state),
       originList(state, row),
     ],

@@ -63,8 +63,8 @@ function reachNote(state) {
   return [
     "Each km counts by the chance of reaching it; ",
     el("span", { id: "total-accessible_km", "data-value": km }, brief(km)), ` of ${brief(today.length_km)}\u00a0km has some. `,
-    !isChanged(state) && spread.map(({ p5, p95, what }) =>
-      explained(`Likely range today: ${brief(p5)} to ${brief(p95)} ${what} a year. `, words.terms)),
+    !isChanged(state) && spread.map(({ p5, p95, what, outside }) =>
+      [explained(`Likely range today: ${brief(p5)} to ${brief(p95)} ${what} a year. `, words.terms), outside && `${outside} `]),
   ];
 }
 
