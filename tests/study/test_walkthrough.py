@@ -13,7 +13,12 @@ from upriver.cli.main import main
 from upriver.study.study_file import load_study
 
 PAGE = (Path(__file__).parents[2] / "docs" / "walkthrough.md").read_text(encoding="utf-8")
-STEPS = re.compile(r"```(sh|toml)\n(.*?)```|as in `(\w+\.[\w.]+ = [^`]+)`", re.DOTALL)
+STEPS = re.compile(r"```(sh|toml|csv)\n(.*?)```|as in `(\w+\.[\w.]+ = [^`]+)`", re.DOTALL)
+QUICK = [
+    *(f"--set=report.{output}=false" for output in ("figure", "workbook", "html", "papers")),
+    *(f"--set={work}.effort_s=0" for work in ("questions", "plan")),
+    "--set=compute.workers=1",
+]
 
 
 def write_inputs():
@@ -25,8 +30,6 @@ def write_inputs():
     points = [(412000, 6540000), *dams[["x", "y"]].astype(float).to_numpy(), (409000, 6555000)]
     river = {"width_m": [8.0], "geometry": [LineString(points[::-1])]}
     gpd.GeoDataFrame(river, crs=3006).to_file("rivers.shp")
-    scenario = '[[scenarios]]\nname = "Mill"\nbudget = 900000'
-    Path("scenario.toml").write_text(scenario, encoding="utf-8")
 
 
 def test_every_command_and_block_works_as_pasted(tmp_path, monkeypatch):
@@ -36,14 +39,17 @@ def test_every_command_and_block_works_as_pasted(tmp_path, monkeypatch):
     for kind, block, line in STEPS.findall(PAGE):
         if kind == "sh":
             commands.append(arguments := shlex.split(block)[1:])
-            quick = [f"--set=report.{output}=false" for output in ("figure", "workbook", "html")]
-            assert main([*arguments, *quick, "--set=compute.workers=1"]) == 0, block
+            assert main([*arguments, *QUICK]) == 0, block
+        elif kind == "csv":
+            Path("counts.csv").write_text(block, encoding="utf-8")
         else:
             with Path("study.toml").open("a", encoding="utf-8") as file:
                 file.write(f"\n{block or line}\n")
-    assert [arguments[0] for arguments in commands] == ["init", "check", "run", "compare"]
+    assert [arguments[0] for arguments in commands] == ["init", "check", "run", "compare", "run"]
     study = load_study(Path("results/study.toml"))
     assert (study.species[0].preset, study.plan.budget) == ("trout", 1_500_000)
     assert (study.barriers[0].columns, study.uncertainty.draws) == ({"pass_up": "PASSAGE"}, 1000)
     assert json.loads(Path("results/summary.json").read_bytes())["smolts"] > 0
     assert len(pd.read_csv("results/portfolio.csv")) > 0
+    assert len(pd.read_csv("compared/scenarios.csv")) == 3
+    assert json.loads(Path("fitted/summary.json").read_bytes())["calibration"]["used"]

@@ -1,6 +1,42 @@
-"""Plain words for the names of settings and totals. The files keep the names themselves."""
+"""What the field's terms mean, and plain words for the names of settings and totals."""
 
 import re
+
+MEANINGS = {
+    "basin": "A connected piece of river, usually with one mouth.",
+    "braid": "A place where a river parts into channels that join again.",
+    "capacity": "The most young fish that the habitat has room for.",
+    "DCI": "The dendritic connectivity index, from 0 (all cut off) to 100 (no barriers).",
+    "draw": "One run of the model, with each uncertain input picked at random from its range.",
+    "elvers": "Young eel on their way up from the sea.",
+    "equilibrium": "The level at which a stock settles, when each generation replaces itself.",
+    "fry": "Fish in their first summer.",
+    "gain": "What a measure or a plan adds to today's total, usually in smolts a year.",
+    "gap": "Of a plan: the largest share of the best possible gain that it could miss.",
+    "homing": "Returning to breed in the reach where the fish hatched.",
+    "in the long run": "Once the stock has settled at its new level, which takes generations.",
+    "kelts": "Adults that have bred and are on their way back to the sea.",
+    "likely range": "Nine in ten runs of the model fall within it, as its uncertain inputs vary.",
+    "measure": "One piece of work, such as a removal, a fishway or restored habitat.",
+    "mouth": "Where a river meets the sea, or leaves the study. Settings call it an outlet.",
+    "parr": "Young salmon or trout in the river, after their first summer.",
+    "passability": "The share of fish that get past a barrier.",
+    "portfolio": "The plan: the set of measures that is chosen for a budget or a target.",
+    "preset": "A species' ready-made values for eggs, survival and density.",
+    "reach": "A river line, or its part between two junctions or barriers.",
+    "rearing habitat": "The river bed on which young fish can grow up.",
+    "redd": "The nest that a female digs in the gravel.",
+    "return rate": "The share of smolts that come back from the sea as adults.",
+    "silver eel": "Grown eel on their way to the sea to breed.",
+    "smolts": "Young fish on their way from the river to the sea.",
+    "snapping": "Moving a barrier, or the end of a line, onto a river line nearby.",
+    "spawners": "Adult fish that come back from the sea to breed.",
+    "stake": "How far the result would move if one of Upriver's guesses were wrong.",
+    "stock": "The fish of one species in a river.",
+    "straying": "Breeding in another reach than the one where the fish hatched.",
+    "within reach": "Each km of river counts by a fish's chance of getting there from the sea.",
+}
+"""The glossary of the manual. The report explains some of its terms in the same words."""
 
 _WORDS = {
     "pass_up": "share that pass upstream",

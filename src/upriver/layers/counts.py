@@ -50,11 +50,11 @@ class CountSettings(Options):
     """Counted fish, to which the model is fitted."""
 
     path: InputPath | None = None
-    """The table of counts, relative to the study file."""
+    """The file, relative to the study file."""
     layer: str | None = None
-    """The sheet, if the file has several."""
+    """The layer or sheet, if the file has several."""
     encoding: str | None = None
-    """The encoding of a CSV file, such as "cp1252", if letters come out wrong."""
+    """The encoding of a CSV file or shapefile, such as "cp1252", if letters come out wrong."""
     where: str | None = None
     """Use only the rows that meet this SQL condition on the file's own columns."""
     columns: dict[str, str] = {}
@@ -62,10 +62,10 @@ class CountSettings(Options):
     redds_per_female: Amount = Range(0.6, 1.2, 1.8)
     """The redds that are found for each spawning female. The default is an assumption."""
     fit_passability: dict[str, bool] = {}
-    """A barrier's id = whether the counts may overrule its `pass_up`. With true that is fitted
-    anywhere from 0 to 1; with false it stands, and counts that contradict it are left out."""
+    """A barrier's id = true to fit its `pass_up`, or false to keep it and leave out the counts
+    that contradict it."""
     effort: float = Field(1.0, ge=0.1, le=100)
-    """How long the fit may sample, as a multiple of the usual. Raise it if it does not converge."""
+    """How long the fit may sample, as a multiple of the usual."""
 
     @field_validator("encoding")
     @classmethod

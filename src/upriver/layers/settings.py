@@ -85,6 +85,9 @@ class BarrierTypeSettings(PassabilitySettings):
 
 
 class BarrierSettings(MeasuredLayerSettings):
+    """Without `guess_columns`, a column that would overrule a pass_up under `types` is only asked
+    about, too."""
+
     snap_m: float = Field(50.0, ge=0)
     """How far a barrier may be moved to meet a line, in metres. The default is an assumption."""
     types: dict[str, BarrierTypeSettings] = {}
@@ -96,10 +99,9 @@ class BarrierSettings(MeasuredLayerSettings):
     words: dict[str, dict[str, WordMeaning]] = {}
     """What the words or codes under a heading mean, as in words.Etat = { 4 = "removed" }."""
     guess_columns: bool = True
-    """Read a column whose meaning is likely but not sure. With false, such a column, or
-    one that would overrule a pass_up under `types`, is only asked about."""
+    """Read a column whose meaning is likely but not sure. With false, it is only asked about."""
     corrections_file: InputPath | None = None
-    """A table of your corrections to the file, with the columns id, column, value and reason."""
+    """Your table of corrections, with the columns id, column, value and reason."""
     row_ids: bool = False
     """Give the ids of Upriver 0.1.0: row numbers, unless a column is called id."""
 

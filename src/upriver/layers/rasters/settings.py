@@ -7,7 +7,7 @@ from upriver.common.options import InputPath, Options
 
 class RasterSettings(Options):
     path: InputPath
-    """The raster, relative to the study file: a GeoTIFF, a mosaic (.vrt) or another GIS grid."""
+    """A GeoTIFF, a mosaic (.vrt) or another GIS grid."""
     crs: str | None = None
     """The coordinate system, such as "EPSG:3006", if the file does not give it."""
     band: int = Field(1, ge=1)

@@ -304,4 +304,5 @@ SCHEMAS_WITH_FORMAT_1_IDS = tuple(
     else schema
     for schema in RIVER_SCHEMAS
 )
-"""The schemas that put the user's own ids first are those that study format 1 did not know."""
+"""The schemas that put the user's own ids first are those that study format 1 did not know. It
+named their lines by id, fid or objectid, or else by number."""

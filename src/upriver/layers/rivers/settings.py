@@ -25,19 +25,19 @@ class RiverFile(Options):
     layer: str | None = None
     """As in [rivers], for this file alone."""
     crs: str | None = None
-    """Likewise."""
+    """As in [rivers], for this file alone."""
     swap_xy: bool | None = None
-    """Likewise."""
+    """As in [rivers], for this file alone."""
     encoding: str | None = None
-    """Likewise."""
+    """As in [rivers], for this file alone."""
     where: str | None = None
-    """Likewise."""
+    """As in [rivers], for this file alone."""
     exclude: Annotated[list[str], one_or_several] | None = None
     """The ids of features to leave out, as this file has them."""
     columns: dict[str, str] | None = None
     """Added to those of [rivers]."""
     units: Units | None = None
-    """Likewise."""
+    """Added to those of [rivers]."""
 
 
 def _as_files(entries: Any) -> Any:
@@ -54,8 +54,7 @@ class RiverSettings(LayerSettings):
     files: Annotated[list[RiverFile], BeforeValidator(_as_files)] = []
     """Several files that make one network, in place of `path`."""
     agency_ids: bool = True
-    """Call lines by their agency's ids. False names the lines of NHD, REC2, Arc Hydro, MERIT,
-    TauDEM and BD TOPO as study format 1 did: by id, fid or objectid, or else by number."""
+    """Call lines by their agency's ids. False gives the ids of Upriver 0.1.0."""
 
     @model_validator(mode="before")
     @classmethod
