@@ -10,7 +10,7 @@ import pandas as pd
 from shapely import LineString
 
 from upriver.cli.main import main
-from upriver.study.study_file import load_study
+from upriver.study.study_file import read_study
 
 PAGE = (Path(__file__).parents[2] / "docs" / "walkthrough.md").read_text(encoding="utf-8")
 STEPS = re.compile(r"```(sh|toml|csv)\n(.*?)```|as in `(\w+\.[\w.]+ = [^`]+)`", re.DOTALL)
@@ -18,6 +18,7 @@ QUICK = [
     *(f"--set=report.{output}=false" for output in ("figure", "workbook", "html", "papers")),
     *(f"--set={work}.effort_s=0" for work in ("questions", "plan")),
     "--set=compute.workers=1",
+    "--set=uncertainty.draws=20",
 ]
 
 
@@ -46,7 +47,7 @@ def test_every_command_and_block_works_as_pasted(tmp_path, monkeypatch):
             with Path("study.toml").open("a", encoding="utf-8") as file:
                 file.write(f"\n{block or line}\n")
     assert [arguments[0] for arguments in commands] == ["init", "check", "run", "compare", "run"]
-    study = load_study(Path("results/study.toml"))
+    study = read_study(Path("study.toml"))[0]
     assert (study.species[0].preset, study.plan.budget) == ("trout", 1_500_000)
     assert (study.barriers[0].columns, study.uncertainty.draws) == ({"pass_up": "PASSAGE"}, 1000)
     assert json.loads(Path("results/summary.json").read_bytes())["smolts"] > 0
