@@ -2,6 +2,10 @@
 
 Each node and barrier carries a copy of some of its values under `original`. A result that still
 equals its copy is not an input, even where it has an input's name, as `capacity` has.
+
+An estimated width is not on the graph, and is estimated again. A slope from a DEM counts as the
+layer's own, and a surveyed area as known. A barrier stays `assumed` until each of its passabilities
+that has a range is edited.
 """
 
 from collections import defaultdict

@@ -1,4 +1,10 @@
-"""Follows each pond up the main stem from its dam."""
+"""Follows each pond up the main stem from its dam.
+
+Ordinary river behind the dam is taken off today's habitat, and given back by a removal. River with
+a class or its own area stays, and only the ponded part of what rears nothing is given back. River
+with its own capacity gives nothing back. A lake gives back its main stem, as river like that below
+the dam, unless it is over twice as long as height over slope and so is taken to be natural.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace

@@ -15,7 +15,10 @@ from upriver.population.stock import Stock
 
 
 class SearchBounds(Protocol):
-    """What a life history must offer for a portfolio to be proven best. See docs/search.md."""
+    """What a life history must offer for a portfolio to be proven best.
+
+    planning/search/profit_tables.py says why the bound must be convex.
+    """
 
     @property
     def linear(self) -> bool:

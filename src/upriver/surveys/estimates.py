@@ -1,4 +1,10 @@
-"""An abundance for every sample, by the method that Bohlin's (1984) rules choose."""
+"""An abundance for every sample, by the method that Bohlin's (1984) rules choose.
+
+A sample that is large enough gets the maximum-likelihood estimate. A small one, a single pass or
+one whose catches do not fall borrows a given or a pooled catchability. Size is judged by the
+borrowed catchability, since a small sample's own is unreliable. With nothing to borrow, falling
+catches keep their own estimate and others get Carle and Strub's, both flagged.
+"""
 
 from dataclasses import dataclass, fields
 

@@ -1,4 +1,9 @@
-"""Finds the channels that lead from one basin into another, and whether fish use them."""
+"""Finds the channels that lead from one basin into another, and whether fish use them.
+
+Each basin keeps its mouth and direction. A link is open if it looks like a natural fork or outlets
+are given, but never through a tunnel, headrace or fishway unless `network.links` says so. A closed
+link is parted at its upper end, and is a tributary of the basin below it.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,9 @@
-"""What says which way each line flows: ids, heights, sizes and the way that it is drawn."""
+"""What says which way each line flows: ids, heights, sizes and the way that it is drawn.
+
+Each kind of evidence votes on each line, with the log of its odds as its weight. `network.flows_to`
+and ids are decisive. Z, the DEM, drainage area and order weigh the same, and a tidy drawing a
+little more than any one of them.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property

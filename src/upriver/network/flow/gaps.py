@@ -1,4 +1,9 @@
-"""Finds the line that an end would flow into, if the layer only has a gap there."""
+"""Finds the line that an end would flow into, if the layer only has a gap there.
+
+An end that points at another river, or lies inland beside one, joins the line ahead of it across a
+short gap. One that faces a source joins it across a long gap, if its own river is much longer than
+the gap. No end is joined uphill, to a much smaller stream, or just beside the other river's mouth.
+"""
 
 import numpy as np
 from scipy.sparse.csgraph import minimum_spanning_tree

@@ -1,4 +1,9 @@
-"""Tells a river that ends inland from one with a mouth of its own."""
+"""Tells a river that ends inland from one with a mouth of its own.
+
+An end is inland if it lies within the convex hull of a much longer basin, and is high above that
+basin's lowest point or, with no heights, well inside the hull. So is one marked `endorheic`, and
+one far from the sea in a layer that shows the sea.
+"""
 
 import numpy as np
 import shapely

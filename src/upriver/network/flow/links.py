@@ -1,4 +1,9 @@
-"""Edges from each reach to the next ones, and the choice of the main channel at a fork."""
+"""Edges from each reach to the next ones, and the choice of the main channel at a fork.
+
+The main channel is the first to stand out by: not being a tunnel, headrace or fishway beside a
+stream, no `side_channel` flag, `next_id`, a clearly larger drainage area, stream order, not being
+built, the same name, width, and the straightest way on.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property

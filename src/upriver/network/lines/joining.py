@@ -1,4 +1,8 @@
-"""Closes gaps between lines, and splits a line where another ends on it."""
+"""Closes gaps between lines, and splits a line where another ends on it.
+
+A wide gap is closed only where that connects separate pieces, so that a large `snap_m` makes no
+loops. Lines that share only an inner vertex, with no end there, are taken to cross.
+"""
 
 from dataclasses import replace
 

@@ -1,4 +1,9 @@
-"""Leaves out river that is drawn twice, so that no habitat is counted twice."""
+"""Leaves out river that is drawn twice, so that no habitat is counted twice.
+
+The first line is kept, with its attributes. A copy that shares no vertices with its original is
+found only if both run between the same two nodes and keep together at equal shares of their
+lengths. One that runs past a confluence, or cuts off bends, is missed and becomes a side channel.
+"""
 
 import numpy as np
 import shapely

@@ -1,6 +1,6 @@
 """The search for the best portfolio, with a proven upper bound.
 
-docs/search.md has the design and its literature.
+`branching` has the design and its literature.
 
 problem        The choice of measures, as places and links with exclusive options.
 layout         Makes that from a river, in a `draft`, with `braid_options` and `diversions`.

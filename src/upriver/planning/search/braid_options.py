@@ -3,6 +3,9 @@
 A small braid has an option for every set of its measures, in which each species takes its own best
 route. That is exact. A large one has an option for every set of routes, above which its barriers
 are links as anywhere else. Fish may then take any route, so the bound holds but may stay too high.
+
+The bound by routes holds if all species pass the braid alike. With too many routes as well, a few
+likely ones are tried, and the gap is that of this simpler model.
 """
 
 import itertools

@@ -1,4 +1,21 @@
-"""Branch and bound: the best portfolio within a budget, and a bound on every other."""
+"""Branch and bound: the best portfolio within a budget, and a bound on every other.
+
+At most one measure is taken at a site. This is no plain knapsack, since gains do not add (O'Hanley
+and Tomberlin 2005). Nor is value proportional to passability, as in Wu, Sheldon and Zilberstein
+(2014): a stock dies out below a threshold and saturates above it. So the best choice in a tributary
+depends on its state, the passabilities below it, and states multiply with every barrier.
+
+1. A price on money takes the budget out (Fisher 1981), and `profit_tables` then bound each place.
+   Energy is blended with money into one budget, which whatever keeps to both limits keeps to.
+2. A decision diagram (Bergman, Cire, van Hoeve and Hooker 2016) lists the promising states exactly,
+   for a tighter bound and for real portfolios.
+3. Pareto `fronts` solve the tree knapsack among the choices that could still win.
+4. Failing that, one costly, disputed site is decided, and each branch starts again (Land and Doig
+   1960).
+
+Of portfolios that gain the same, the cheapest wins. The bound is looser where fish retry or live
+among resident trout, so those studies take longer to reach the same gap.
+"""
 
 import heapq
 import itertools
