@@ -2,6 +2,13 @@
 
 Spawners do not swim up a diversion, and a share of the smolts and kelts goes down it. A tunnel
 that is its river's only way is no diversion, since layers code culverts and pipes as tunnels too.
+
+A tunnel is a diversion if the stream that has no other way is no longer than the tunnel. It is one
+too if that stream is shorter than the river above the intake, and the tunnel is a headrace or 500 m
+long, and leaves the fork directly or by a canal or lake.
+
+With the share s into the intake, and survivals p through the plant and d down the old channel,
+(1 - s) d + s p get past. Smolt loss by distance and the DCI go by the old channel.
 """
 
 from collections.abc import Mapping

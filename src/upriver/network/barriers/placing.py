@@ -1,4 +1,12 @@
-"""Chooses the line, or lines, that each barrier stands on."""
+"""Chooses the line, or lines, that each barrier stands on.
+
+A barrier is ambiguous when another stream is within ten times its distance to the nearest, or
+within 1 m. It goes to the line whose name is in its river or name; else to one whose drainage area
+is within a factor of 1.5 of its own; else to a stream three times as large; else to the nearest.
+Size never moves a culvert, ford or fall, nor a plant off a tunnel or headrace below its first 50 m.
+A culvert line that neither follows nor crosses a line is left out, as it carries unmapped water.
+All these distances are assumptions.
+"""
 
 from dataclasses import dataclass, replace
 

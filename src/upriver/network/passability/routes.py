@@ -1,6 +1,11 @@
 """Survival past a plant by its three routes: the spillway, the bypass and the turbines.
 
 The formula is Upriver's own, and takes fish to follow the water.
+
+Of the flow Q, the bypass takes B and the turbines T = min(capacity, Q - min_flow - B). The share
+I = (T + B) / Q of the fish come to the intake, and G = max(guidance, B / (T + B)) of those take the
+bypass. Survival is (1 - I) spill + I (G bypass + (1 - G) turbine). On a drawn diversion I is 1, and
+a dam in its old channel is only a spillway.
 """
 
 from dataclasses import dataclass
