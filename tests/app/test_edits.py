@@ -1,7 +1,9 @@
 """Each edit against lengths that can be worked out by hand, and against the files on disk."""
 
 import shutil
+import sqlite3
 import tomllib
+from contextlib import closing
 
 import pytest
 from layer_files import CRS, X, Y
@@ -163,3 +165,63 @@ def test_a_file_that_cannot_be_read_is_blamed(edit, tmp_path_factory):
     assert [one["name"] for one in edit.session.layers() if one["error"] == problem] == [
         broken.name
     ]
+
+
+def test_a_file_of_the_users_with_the_name_of_a_table_is_left_alone(edit, study):
+    own = study.with_name("study-counts.csv")
+    own.write_text("what,year,count,remark\nsmolts,2020,900,high water\n", encoding="utf-8")
+    study.write_text(study.read_text("utf-8") + f'[counts]\npath = "{own.name}"\n', "utf-8")
+    for count in ("950", "990"):
+        state = edit("counts", rows=[{"what": "smolts", "year": "2020", "count": count}])
+    assert (state["tables"]["counts"][0]["count"], "high water" in own.read_text()) == ("990", True)
+    assert len(list(study.parent.glob("study-counts*"))) == 2
+
+
+def test_a_second_list_gets_the_values_by_type_that_the_page_shows(edit, tmp_path_factory):
+    edit("types", cells=[["dam", "pass_up", "0.4"]])
+    other = tmp_path_factory.mktemp("other") / "more.csv"
+    other.write_text(f"id,type,x,y\nD9,dam,{X + 1000},{Y + 500}\n", encoding="utf-8")
+    add(edit, "barriers", other)
+    assert edit.cell("D9", "pass_up") == edit.cell("W2", "pass_up") == "0.4"
+
+
+def test_a_unit_goes_with_its_column(edit):
+    edit("unit", section="barriers", number=0, role="pass_up", unit="%")
+    of_it = {"section": "barriers", "number": 0, "heading": "pass_up"}
+    assert edit("column", **of_it, role="", was=["pass_up"])["problem"] == ""
+
+
+def test_a_measure_that_stops_the_study_can_be_taken_back(edit):
+    edit("measures", rows=[{"measure": "ladder", "barrier": "W2", "pass_up": "0.9"}])
+    state = edit("remove_file", section="barriers", number=0)
+    assert "W2" in state["problem"]
+    assert edit("forget", keys=state["settings"]["decisions"][0]["keys"])["problem"] == ""
+
+
+def test_a_layer_that_is_saved_during_a_preview_is_read_again(edit, study, monkeypatch):
+    weirs, previewed = study.with_name("weirs.csv"), Session._previewed
+
+    def saved_meanwhile(self, request):
+        shown = previewed(self, request)
+        if b",0.5" in weirs.read_bytes():
+            weirs.write_bytes(weirs.read_bytes().replace(b",0.5", b",0.75"))
+        return shown
+
+    monkeypatch.setattr(Session, "_previewed", saved_meanwhile)
+    assert edit.cell("W1", "pass_up") == "0.75"
+
+
+def test_edits_that_a_gis_keeps_in_a_geopackages_log_are_followed(edit, study):
+    with closing(sqlite3.connect(study.with_name("rivers.gpkg"), isolation_level=None)) as gis:
+        gis.execute("PRAGMA journal_mode=WAL")
+        before = edit.today("reachable_km")
+        gis.execute("DELETE FROM rivers WHERE id = 'side'")
+        assert edit.today("reachable_km") == pytest.approx(before - 1, abs=0.01)
+
+
+def test_studies_in_one_folder_keep_their_results_apart(edit, study):
+    (study.parent / "results").mkdir()
+    (study.parent / "results" / "brief.pdf").touch()
+    assert edit.state["saved"]["files"] == ["brief.pdf"]
+    edit.session.open(study.with_name("other.toml"), create=True)
+    assert edit.state["saved"]["files"] == []

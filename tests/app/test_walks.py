@@ -141,6 +141,13 @@ def test_pasting_errors_undo_and_a_second_tab(user, server, study):
     user.page.keyboard.press("Control+z")
     user.settle()
     assert [value("Spawners up, W1"), value("Cost, W1")] == ["0.1", ""]
+    user.type("Smolts down, W1", "7")
+    with user.page.expect_event("dialog") as asked:
+        user.page.once("dialog", lambda dialog: dialog.dismiss())
+        user.button("Quit").click()
+    assert "not saved" in asked.value.message
+    user.paste("Spawners up, W1", "0.2\t0.3\n")
+    assert (value("Smolts down, W1"), user.page.locator(".grid [role=alert]").count()) == ("0.3", 0)
 
     user.click("Cancel")
     user.page.get_by_text("The full analysis was cancelled").wait_for()

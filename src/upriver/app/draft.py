@@ -75,14 +75,15 @@ class Draft:
 
     def table(self, kind: str, current: str | None, rows: Sequence[Sequence[str]]) -> str:
         """Write one of the app's tables and return its name. A file of the user's is left alone."""
-        path = self.folder / (current or "")
-        if path not in (*self.store.tables(kind), *self._tables):
+        text = io.StringIO()
+        csv.writer(text).writerows(rows)
+        content = text.getvalue().encode("utf-8-sig")  # as Excel needs it
+        path, headings = self.folder / (current or ""), content.splitlines(keepends=True)[0]
+        if path not in self._tables and not self.store.may_replace(path, headings):
             stem = f"{self.store.path.stem}-{kind}"
             paths = (self.folder / f"{stem}{f'-{n}' if n > 1 else ''}.csv" for n in count(1))
             path = next(one for one in paths if not one.exists() and one not in self._tables)
-        text = io.StringIO()
-        csv.writer(text).writerows(rows)
-        self._tables[path] = text.getvalue().encode("utf-8-sig")  # as Excel needs it
+        self._tables[path] = content
         return path.name
 
     def study(self, scratch: Path | None = None) -> Study:

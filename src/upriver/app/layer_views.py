@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
-from upriver.app.edits import SECTIONS
+from upriver.app.edits import FILE_OPTIONS, SECTIONS
 from upriver.common.errors import UpriverError
 from upriver.common.memo import Memo
 from upriver.layers import BARRIERS, COUNTS, RIVERS, LayerSettings
@@ -11,8 +11,7 @@ from upriver.layers.preview import layer_names, preview_layer
 from upriver.study.settings import Study
 
 _PURPOSES = {"rivers": RIVERS, "barriers": BARRIERS, "counts": COUNTS}
-_OPTIONS = ("layer", "crs", "swap_xy", "encoding")
-_OF_READING = {"path", "columns", "read_as", "words", "guess_columns", "row_ids", *_OPTIONS}
+_OF_READING = {"path", "columns", "read_as", "words", "guess_columns", "row_ids", *FILE_OPTIONS}
 
 
 def layers_view(study: Study, problem: str, memo: Memo) -> list[dict[str, Any]]:
@@ -53,7 +52,9 @@ def _settings_of(study: Study, section: str) -> list[Any]:
 
 
 def _view(section: str, settings: Any) -> dict[str, Any]:
-    options = {name: value for name, value in settings if name in _OPTIONS and section != "outlets"}
+    options = {
+        name: value for name, value in settings if name in FILE_OPTIONS and section != "outlets"
+    }
     view: dict[str, Any] = {"options": options, "layers": [], "preview": None, "error": ""}
     if "layer" in options:
         view["layers"] = layer_names(settings.path, options["encoding"])

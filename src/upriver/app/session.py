@@ -20,8 +20,8 @@ from upriver.app.problems import message_of
 from upriver.app.store import Store
 from upriver.app.studies import write_empty_study
 from upriver.app.views import as_json, results_view, settings_view, study_view
+from upriver.app.weighed import still_open, with_stakes
 from upriver.app.worker import Job
-from upriver.common.dotted_keys import parse_setting
 from upriver.common.errors import InputError, UpriverError
 from upriver.common.memo import Memo
 from upriver.report import Findings
@@ -29,10 +29,9 @@ from upriver.report.embedding import MapData, Plane
 from upriver.study import Request
 from upriver.study.preview import left_to_the_run, preview_study
 from upriver.study.settings import Study
-from upriver.study.study_file import read_study, with_overrides
+from upriver.study.study_file import read_study
 from upriver.study.workspace import Workspace
 
-_RESULTS = "results"
 _PAPERS = ("brief.pdf", "barrier_sheets.pdf", "report.html", "results.xlsx", "results.gpkg")
 
 
@@ -99,7 +98,10 @@ class Session:
             "saving": run.job.out is not None,
             "error": run.outcome if run.state == "failed" else "",
         }
-        parts = (store and store.revision(), _stamps(shown.study), run and (id(run), run.state))
+        parts = (
+            store and (store.revision(), store.stamps(shown.study)),
+            run and (id(run), run.state),
+        )
         return {"version": _digest(repr(parts).encode()), "job": job}
 
     def state(self) -> bytes:
@@ -116,12 +118,12 @@ class Session:
                 "is_empty": bool(shown.study and not _has_rivers(shown.study)),
                 **{name: getattr(shown, name) for name in ("revision", "problem", "results")},
                 **{name: getattr(shown, name) for name in ("tables", "provisional", "is_whole")},
-                "settings": shown.study and settings_view(shown.study),
+                "settings": shown.study and settings_view(shown.study, fails=bool(shown.problem)),
                 "map": shown.findings and _digest(shown.map),
                 "undo": store.done[-1].label if store.done else None,
                 "redo": store.undone[-1].label if store.undone else None,
                 "saved": {
-                    "folder": str(store.path.parent / _RESULTS),
+                    "folder": str(store.results),
                     "files": saved,
                     "is_current": self._saved == (shown.revision, shown.stamps),
                 },
@@ -151,13 +153,14 @@ class Session:
                 raise InputError(before.problem or "Add the rivers first.")
             draft = Draft(store)
             label = EDITS[kind](draft, self._context(), **values)
+            stamps = store.stamps(draft.study())
             tried = self._previewed(Request(draft.study(self.arrivals)))
             if tried.problem and not before.problem and kind not in OF_READING:
                 raise InputError(tried.problem)
             contents = draft.contents()
             store.check(revision)
             store.commit(label, contents)
-            self._show(replace(tried, study=draft.study()), store.revision())
+            self._show(replace(tried, study=draft.study(), stamps=stamps), store.revision())
             return self.state()
 
     def undo(self, revision: str) -> bytes:
@@ -174,30 +177,33 @@ class Session:
 
     def analyse(self, out: Path | None = None) -> None:
         """Start the whole run. One that was saving is followed by one that saves too."""
-        shown, run = self._shown, self._background.run
-        if run and run.state == "running":
-            out = out or run.job.out
-        if self._store and shown.findings:
-            self._background.start(Job(self._store.path, bool(shown.provisional), out))
-        else:
-            self._background.start(None)
+        with self._lock:
+            shown, run = self._shown, self._background.run
+            if run and run.state == "running":
+                out = out or run.job.out
+            if out:  # It may be cut short after it has replaced the files.
+                self._saved = ("", ())
+            if self._store and shown.findings:
+                self._background.start(Job(self._store.path, bool(shown.provisional), out))
+            else:
+                self._background.start(None)
 
     def save(self, revision: str) -> None:
         with self._lock:
-            self.analyse(self._checked(revision).path.parent / _RESULTS)
+            self.analyse(self._checked(revision).results)
 
     def cancel(self) -> None:
         self._background.cancel()
 
     def reveal(self) -> None:
         """Show the results in the file manager."""
-        click.launch(str(self._open_store().path.parent / _RESULTS))
+        click.launch(str(self._open_store().results))
 
     def result_file(self, name: str) -> Path | None:
         """None for anything that is not a file within the study's results, links followed."""
         if self._store is None or any(mark in name for mark in ("\\", ":", "\0", "//")):
             return None
-        folder = self._store.path.parent / _RESULTS
+        folder = self._store.results
         with suppress(OSError):
             path = (folder / name).resolve()
             return path if path.is_relative_to(folder) and path.is_file() else None
@@ -225,7 +231,7 @@ class Session:
         store, shown, run = self._open_store(), self._shown, self._background.run
         if (revision := store.revision()) != shown.revision:
             store.forget_steps()
-        if revision != shown.revision or _stamps(shown.study) != shown.stamps:
+        if revision != shown.revision or store.stamps(shown.study) != shown.stamps:
             self._read()
         elif run and run.state == "done":
             results, drawn = run.outcome
@@ -243,7 +249,9 @@ class Session:
         except UpriverError as error:
             self._show(Shown(problem=str(error)), revision)
         else:
-            self._show(self._previewed(Request(study, notes=notes)), revision)
+            stamps = store.stamps(study)  # Taken first: a layer may be saved while it is read.
+            previewed = self._previewed(Request(study, notes=notes))
+            self._show(replace(previewed, stamps=stamps), revision)
 
     def _previewed(self, request: Request) -> Shown:
         study = request.study
@@ -271,48 +279,14 @@ class Session:
         weighed = self._shown.weighed
         if new.study and new.findings and new.results:
             before = self._shown.findings.notes.questions if self._shown.findings else {}
-            asked = {one["id"] for one in new.results["questions"]}
-            weighed = [
-                one
-                for one in weighed
-                if one["id"] in asked or (one["id"] not in before and _is_open(one, new.study))
-            ]
-            new.results["questions"] = _with_stakes(new.results["questions"], weighed)
-        self._shown = replace(new, revision=revision, stamps=_stamps(new.study), weighed=weighed)
+            weighed = still_open(weighed, new.results["questions"], before, new.study)
+            new.results["questions"] = with_stakes(new.results["questions"], weighed)
+        self._shown = replace(new, revision=revision, weighed=weighed)
         self.analyse()
-
-
-def _with_stakes(
-    questions: list[dict[str, Any]], weighed: list[dict[str, Any]]
-) -> list[dict[str, Any]]:
-    """A preview's questions, with the stakes and the further questions of the last whole run."""
-    asked = {one["id"]: one for one in questions}
-    for one in weighed:
-        stake = {name: one[name] for name in ("stake", "stake_from", "changes_plan")}
-        asked[one["id"]] = asked.get(one["id"], one) | stake
-    return sorted(asked.values(), key=lambda one: 1 if one["stake"] is None else -one["stake"])
-
-
-def _is_open(question: dict[str, Any], study: Study) -> bool:
-    with suppress(UpriverError):
-        settings = (parse_setting(question[name]) for name in ("answer", "other_answer"))
-        answered = (with_overrides(study, dict([setting])) for setting in settings)
-        return all(one.model_dump() != study.model_dump() for one in answered)
-    return False
 
 
 def _has_rivers(study: Study) -> bool:
     return bool(study.rivers.path or study.rivers.files)
-
-
-def _stamps(study: Study | None) -> tuple[Any, ...]:
-    """They change when a layer is saved anew, say from QGIS."""
-    stamps = []
-    for path in study.input_paths() if study else ():
-        for part in (path, path.with_suffix(".dbf")):
-            with suppress(OSError):
-                stamps.append((part, part.stat().st_mtime_ns))
-    return tuple(stamps)
 
 
 def _digest(content: bytes) -> str:

@@ -3,12 +3,15 @@
 import glob
 import hashlib
 import os
+import re
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from upriver.app.problems import ConflictError
 from upriver.common.errors import OutputError
+from upriver.study.settings import Study
 
 Contents = dict[Path, bytes | None]
 """None stands for a file that does not exist."""
@@ -24,19 +27,46 @@ class Step:
 
 
 class Store:
-    """A study file, and the app's tables beside it: STUDY-corrections.csv and STUDY-counts.csv."""
+    """A study file, its layers, and the app's STUDY-corrections.csv and STUDY-counts.csv."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
         self.done: list[Step] = []
         self.undone: list[Step] = []
 
-    def tables(self, kind: str) -> list[Path]:
-        return sorted(self.path.parent.glob(f"{glob.escape(self.path.stem)}-{kind}*.csv"))
+    @property
+    def results(self) -> Path:
+        """Studies that share a folder keep their results apart."""
+        stem = self.path.stem
+        return self.path.with_name("results" if stem.lower() == "study" else f"{stem}-results")
+
+    def tables(self) -> list[Path]:
+        found = self.path.parent.glob(f"{glob.escape(self.path.stem)}-*.csv")
+        return sorted(path for path in found if self._is_table(path))
+
+    def may_replace(self, path: Path, first_line: bytes) -> bool:
+        """A file of the user's may have the name of a table, and columns that the app's lacks."""
+        return self._is_table(path) and (_read(path) or b"").startswith(first_line)
+
+    def stamps(self, study: Study | None) -> tuple[object, ...]:
+        """They change when a layer is saved anew. No layer is opened, which could lock it."""
+        stamps = []
+        for path in study.input_paths() if study else ():
+            # QGIS saves its edits of a GeoPackage in a log beside it.
+            parts = (path, path.with_suffix(".dbf"), path.with_suffix(".prj"), Path(f"{path}-wal"))
+            for part in () if self._is_table(path) else parts:
+                with suppress(OSError):
+                    if (status := part.stat()).st_size:
+                        stamps.append((part, status.st_size, status.st_mtime_ns))
+        return tuple(stamps)
+
+    def _is_table(self, path: Path) -> bool:
+        named = rf"{re.escape(self.path.stem)}-(corrections|counts)(-\d+)?\.csv"
+        return path.parent == self.path.parent and bool(re.fullmatch(named, path.name))
 
     def revision(self) -> str:
         """It changes with any of these files, whoever wrote to it."""
-        paths = [self.path, *self.tables("corrections"), *self.tables("counts")]
+        paths = [self.path, *self.tables()]
         return hashlib.sha256(repr([(p, _read(p)) for p in paths]).encode()).hexdigest()[:20]
 
     def check(self, revision: str) -> None:

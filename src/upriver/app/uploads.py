@@ -17,7 +17,12 @@ _LAYERS = (
     *(".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods"),
     *(".tif", ".tiff", ".asc", ".img"),
 )
-_COMPANIONS = (".shx", ".dbf", ".prj", ".cpg", ".tfw", ".xml", ".qix", ".sbn", ".sbx", ".qmd")
+_COMPANIONS = (
+    *(".shx", ".dbf", ".prj", ".cpg", ".tfw", ".xml", ".csvt", ".ovr"),
+    # What QGIS, ArcGIS and GeoServer leave beside a layer, and is chosen along with it.
+    *(".qix", ".qmd", ".qml", ".qpj", ".sld", ".cst", ".idx", ".lyr", ".lyrx"),
+    *(".sbn", ".sbx", ".fbn", ".fbx", ".ain", ".aih", ".atx", ".ixs", ".mxs"),
+)
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
@@ -75,7 +80,7 @@ def _check_name(name: str) -> None:
     is_plain = re.fullmatch(r'[^\\/:*?"<>|\x00-\x1f.][^\\/:*?"<>|\x00-\x1f]{0,150}', name)
     if not is_plain or _RESERVED.fullmatch(name):
         raise InputError(f"{name!r} cannot be the name of a file in a study. Rename the file.")
-    if PureWindowsPath(name).suffix.lower() not in (*_LAYERS, *_COMPANIONS, ".qml"):
+    if PureWindowsPath(name).suffix.lower() not in (*_LAYERS, *_COMPANIONS):
         raise InputError(
             f"{name} is not in a format that Upriver reads. Give a shapefile, GeoPackage, GeoJSON, "
             "FlatGeobuf, zip archive, CSV file, Excel workbook or GeoTIFF."

@@ -24,7 +24,7 @@ from upriver.report.answer import answer_of
 from upriver.report.wording import plan_mark
 from upriver.study.settings import Study
 
-_OF_PLAN = ["barrier_id", "reach_id", "name", "measure", "cost", "gain_share"]
+_OF_PLAN = ["barrier_id", "reach_id", "name", "measure", "cost", "cost_estimated", "gain_share"]
 _OF_BARRIER = re.compile(r"pass_(up|smolt|kelt)(?!.*_(min|max|from|shared|input\d*)$).*")
 _TODAY = {
     "smolts": "smolts a year",
@@ -62,14 +62,14 @@ def results_view(findings: Findings) -> dict[str, Any]:
     }
 
 
-def settings_view(study: Study) -> dict[str, Any]:
+def settings_view(study: Study, *, fails: bool) -> dict[str, Any]:
     """What can be changed even while the study fails, since it may be the cause."""
     plan = {
         name: as_shown(getattr(study.plan, name)) for name in ("budget", "currency", "objective")
     }
     decisions = []
     with suppress(UpriverError):  # from a table of corrections that cannot be read
-        decisions = [asdict(one) for one in decisions_of(study)]
+        decisions = [asdict(one) for one in decisions_of(study, fails=fails)]
     return {"plan": plan | {"include_natural": study.plan.include_natural}, "decisions": decisions}
 
 
@@ -108,6 +108,7 @@ def _barriers(study: Study, barriers: pd.DataFrame) -> dict[str, Any]:
     """A row's `guessed` and `corrected` list those of its cells."""
     passes = [name for name in barriers if _OF_BARRIER.fullmatch(name)]
     numbers = [*passes[:3], "cost", *passes[3:], "height_m"]
+    numbers += ["drop_m"] * ("drop_m" in barriers)  # It comes before the height in an estimate.
     corrected: dict[str, list[str]] = {}
     for settings in study.barriers:
         for name, column, *_ in corrections_of(settings)[1]:

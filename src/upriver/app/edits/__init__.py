@@ -7,7 +7,7 @@ from upriver.app.edits.barriers import corrections_of
 from upriver.app.edits.context import Context
 from upriver.app.edits.decisions import decisions_of, forget
 from upriver.app.edits.fish import COUNT_COLUMNS, MEASURE_COLUMNS, TYPE_COLUMNS, counts_of
-from upriver.app.edits.layers import SECTIONS
+from upriver.app.edits.layers import FILE_OPTIONS, SECTIONS
 
 OF_READING: dict[str, Callable[..., str]] = {
     "add_files": layers.add_files,
@@ -43,6 +43,7 @@ EDITS: dict[str, Callable[..., str]] = {
 __all__ = [
     "COUNT_COLUMNS",
     "EDITS",
+    "FILE_OPTIONS",
     "MEASURE_COLUMNS",
     "OF_READING",
     "SECTIONS",

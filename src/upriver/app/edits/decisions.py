@@ -20,8 +20,9 @@ class Decision:
     """Of its setting. For a correction: "corrections", the layer, the barrier and the columns."""
 
 
-def decisions_of(study: Study) -> list[Decision]:
-    return [*_of_lines(study), *_of_barriers(study)]
+def decisions_of(study: Study, *, fails: bool) -> list[Decision]:
+    """A study that fails shows no table of measures, and one of them may be the cause."""
+    return [*_of_lines(study), *_of_barriers(study), *(_of_measures(study) if fails else ())]
 
 
 def forget(draft: Draft, context: Context, keys: list[Any]) -> str:
@@ -62,6 +63,12 @@ def _of_lines(study: Study) -> Iterator[Decision]:
         if (value := getattr(getattr(study, section), name)) is not None:
             text = "Lines are drawn {}" if name == "drawn" else "Estimated widths count {:g} times"
             yield Decision(text.format(value), (section, name))
+
+
+def _of_measures(study: Study) -> Iterator[Decision]:
+    for number, one in enumerate(study.plan.measures):
+        place = one.barrier or one.reach or f"every {one.type}"
+        yield Decision(f"The measure {one.measure} at {place}", ("plan", "measures", number))
 
 
 def _of_barriers(study: Study) -> Iterator[Decision]:

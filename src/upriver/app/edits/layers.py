@@ -1,5 +1,6 @@
 """Which files a study reads, and how it reads their columns and words."""
 
+from copy import deepcopy
 from filecmp import cmp
 from pathlib import Path, PureWindowsPath
 from typing import Any
@@ -12,8 +13,8 @@ from upriver.layers.preview import READ_AS, SHARED_ROLES
 
 SECTIONS = ("rivers", "barriers", "outlets", "lakes", "dem", "sites", "counts")
 """The kinds of file that can be added. All but the outlets are sections of the study file."""
-_OPTIONS = ("layer", "crs", "swap_xy", "encoding")
-_OF_ONE_FILE = ("path", "files", "columns", "units", "exclude", "where", *_OPTIONS)
+FILE_OPTIONS = ("layer", "crs", "swap_xy", "encoding")
+_OF_ONE_FILE = ("path", "files", "columns", "units", "exclude", "where", *FILE_OPTIONS)
 
 
 def add_files(draft: Draft, context: Context, section: str, batch: str) -> str:
@@ -32,7 +33,9 @@ def add_files(draft: Draft, context: Context, section: str, batch: str) -> str:
             ]
             for one in earlier:
                 one["path"] = path
-            draft.values["barriers"] += [] if earlier else [{"path": path}]
+            if not earlier:  # The page shows one table of values by type, for all the lists.
+                types = next((one.get("types", {}) for one in draft.values["barriers"]), {})
+                draft.values["barriers"].append({"path": path, "types": deepcopy(types)})
     elif len(paths) > 1 and section != "rivers":
         raise InputError(f"These are {len(paths)} layers ({names}). Choose one of them here.")
     elif section == "outlets":
@@ -59,7 +62,7 @@ def remove_file(draft: Draft, context: Context, section: str, number: int) -> st
 def layer_option(
     draft: Draft, context: Context, section: str, number: int, option: str, value: Any
 ) -> str:
-    if option not in _OPTIONS:
+    if option not in FILE_OPTIONS:
         raise InputError(f"The app does not set '{option}'.")
     if option == "crs" and value.strip().isdecimal():
         value = f"EPSG:{value.strip()}"
@@ -80,6 +83,8 @@ def column(
     settings = _section(draft, section, number)
     columns = {ours: h for ours, h in settings.get("columns", {}).items() if h != heading}
     columns.pop(role, None)
+    for ours in set(was) ^ {role}:  # A unit belongs to the column that it was chosen for.
+        settings.get("units", {}).pop(ours, None)
     for ours in set(was) - {role, "x", "y", "wkt", "codes", "date"}:
         if section != "barriers" or ours in ("id", "name") or ours not in READ_AS:
             columns[ours] = ""

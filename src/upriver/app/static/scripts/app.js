@@ -96,6 +96,16 @@ export function travel(direction) {
   return orderOnRevision(null, direction);
 }
 
+/** Whether the study may be left. It waits for the edits on their way, and asks if anything would be lost. */
+export async function mayLeave() {
+  await queue;
+  await new Promise((resolve) => setTimeout(resolve)); // What was typed is forgotten just after it is saved.
+  const loss = isSaving() ? "The results are still being saved." : app.typed.size > 0 && "An edit is not saved.";
+  return app.offline || !loss || confirm(`${loss} Leave anyway?`);
+}
+
+export const isSaving = () => Boolean(app.state?.job?.saving) && app.state.job.state === "running";
+
 export async function goTo(step) {
   // Leaving a field saves it, and a refusal must be seen where it belongs.
   const refused = app.errors.size;
@@ -106,7 +116,7 @@ export async function goTo(step) {
   change({ step, picking: null, selection: step === "results" ? null : app.selection });
   document.getElementById("panel").scrollTop = 0;
   document.querySelector("#panel h2")?.focus();
-  if (["files", "columns"].includes(step)) change({ layers: await get("layers") });
+  if (["files", "columns"].includes(step)) change({ layers: await get("layers").catch(() => app.layers) });
 }
 
 /** Follows the background run, other tabs and edits by hand. */

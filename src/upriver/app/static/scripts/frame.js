@@ -28,7 +28,7 @@ window.mount = (data, { kept, step: first, onPick, onKey }) => {
   document.querySelector(".home").addEventListener("click", () => (isMoved = false));
 
   const table = (kind) => (kind === "line" ? data.lines : data.barriers);
-  const named = (kind, row) => (row >= 0 ? { kind, id: table(kind).id[row], name: table(kind).name[row] } : null);
+  const named = (kind, row) => (row >= 0 ? { kind, id: table(kind).id[row], name: table(kind).name[row], isMerged: table(kind).reaches?.[row] > 1 } : null);
   const pick = (latlng, reach) => {
     const { x, y } = L.Projection.SphericalMercator.project(latlng);
     const point = drawn.markers.find(latlng, reach);

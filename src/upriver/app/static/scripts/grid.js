@@ -7,16 +7,19 @@ import { h } from "./dom.js";
 
 const MOVES = { ArrowDown: 1, ArrowUp: -1, Enter: 1 };
 
+const placeOf = (name, row, column) => `${name}\t${row.key}\t${column}`;
+const forgetAt = (place) => [app.errors, app.typed].forEach((kept) => kept.delete(place));
+
 /** `table` has its `name`, `rows`, `columns`, and `save(changes, place)`. */
 function grid(table) {
   const { name, rows, columns, id, most = Infinity } = table;
-  const placeOf = (row, column) => `${name}\t${row.key}\t${column}`;
   const cell = (row, down) => (column, across) => {
-    const place = placeOf(row, column.key);
+    const place = placeOf(name, row, column.key);
     const onpaste = (event) => {
       const text = event.clipboardData.getData("text/plain");
       if (!/[\t\n]/.test(text)) return;
       event.preventDefault();
+      event.target.isTyped = false;
       try {
         table.save(placed(cellsIn(text), table, { row: down, column: across, among: table.all }), place);
       } catch (error) {
@@ -26,7 +29,7 @@ function grid(table) {
     };
     const onkeydown = (event) => {
       if (event.key === "Escape") {
-        [app.errors, app.typed].forEach((kept) => kept.delete(place));
+        forgetAt(place);
         event.target.isTyped = false;
         change();
       }
@@ -48,7 +51,7 @@ function grid(table) {
       }));
   };
   const line = (row, down) => {
-    const error = columns.map(({ key }) => app.errors.get(placeOf(row, key))).find(Boolean);
+    const error = columns.map(({ key }) => app.errors.get(placeOf(name, row, key))).find(Boolean);
     const message = alertOf(error) || (row.hint && h("p", { class: "notice", role: "status" }, row.hint));
     return [
       h("tr", { key: `row ${row.key}`, class: table.isSelected?.(row) && "selected" },
@@ -68,9 +71,10 @@ function grid(table) {
 export function cellGrid(kind, table) {
   const save = (changes, place) => {
     const cells = changes.map(({ row, column, text }) => [row.key, column, text]);
-    return cells.length === 1 && place.endsWith(`\t${cells[0][0]}\t${cells[0][1]}`)
-      ? editTyped(place, cells[0][2], kind, { cells })
-      : cells.length && edit(place, kind, { cells });
+    const places = changes.map(({ row, column }) => placeOf(table.name, row, column));
+    if (places.length === 1 && places[0] === place) return editTyped(place, cells[0][2], kind, { cells });
+    places.forEach(forgetAt); // What was refused there must not hide what is pasted over it.
+    return cells.length && edit(place, kind, { cells });
   };
   return grid({ ...table, save });
 }

@@ -1,7 +1,7 @@
 // Puts the page together: its header, the step that is open, the map and the line of progress.
 
 import { post } from "./api.js";
-import { app, change, goTo, onChange, order, travel, watch } from "./app.js";
+import { app, change, goTo, mayLeave, onChange, order, orderOnRevision, travel, watch } from "./app.js";
 import { alertOf, button } from "./controls.js";
 import { byId, h, show } from "./dom.js";
 import { showMap } from "./map.js";
@@ -53,7 +53,7 @@ function header({ study, undo, redo, is_empty: isEmpty }) {
       study && [
         button("Undo", () => travel("undo"), { disabled: !undo, title: undo && `Undo ${undo} (Ctrl+Z)` }),
         button("Redo", () => travel("redo"), { disabled: !redo, title: redo && `Redo ${redo} (Ctrl+Y)` }),
-        button("Studies", () => order(null, "close"), { title: "Open or start another study" }),
+        button("Studies", async () => (await mayLeave()) && order(null, "close"), { title: "Open or start another study" }),
       ],
       button("Quit", quit),
     ),
@@ -75,7 +75,9 @@ const blocked = ({ problem, settings }) => [
 
 function footer({ job, results, provisional }) {
   const figures = results?.today.map(({ name, text, label }) => h("span", { "data-figure": name }, h("b", {}, text), ` ${label}`));
-  const again = () => button("Run it again", () => order(null, "analyse"), { class: "link" });
+  const again = () => (job.saving
+    ? button("Save again", () => orderOnRevision(null, "save"), { class: "link" })
+    : button("Run it again", () => order(null, "analyse"), { class: "link" }));
   const progress = {
     running: () => [
       h("span", {}, `${job.stage}…`),
@@ -93,6 +95,7 @@ function footer({ job, results, provisional }) {
 }
 
 async function quit() {
+  if (!(await mayLeave())) return;
   await post("quit").catch(() => {});
   hasQuit = true;
   show(document.body, h("main", { class: "goodbye" }, h("h2", {}, "Upriver has stopped"), h("p", {}, "Your study is saved. You can close this tab.")));
@@ -108,7 +111,10 @@ addEventListener("keydown", (event) => {
 });
 // A file that misses its box must not replace the page.
 for (const name of ["dragover", "drop"]) addEventListener(name, (event) => event.preventDefault());
-addEventListener("beforeunload", (event) => app.waiting && event.preventDefault());
+addEventListener("beforeunload", (event) => {
+  const isTyping = document.activeElement?.isTyped && document.activeElement.matches("#panel :is(.grid, .field) input");
+  if (!hasQuit && app.state?.study && (app.waiting || app.typed.size || isTyping)) event.preventDefault();
+});
 
 onChange(render);
 watch();

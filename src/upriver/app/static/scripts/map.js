@@ -4,6 +4,7 @@ import { get } from "./api.js";
 import { app, change } from "./app.js";
 import { byId, h } from "./dom.js";
 
+const MERGED = "The map of so large a river draws several lines as one here. Clip the rivers to your catchment, or make this edit in the study file.";
 let [current, spare, drawn, isDrawing] = [null, null, null, false];
 let [marked, shapes, zoomedTo] = ["", null, null];
 
@@ -64,6 +65,7 @@ async function markQuestion() {
 /** A click on the map, or Enter on its cross: the place, and the line and barrier there. */
 function onPick({ at, near, line, barrier }) {
   const { picking } = app;
+  if (line?.isMerged && (picking || !barrier)) return change({ picking: null, notice: MERGED });
   if (!picking) return change({ selection: barrier ?? line });
   if (!line) return change({ picking: { ...picking, isMissed: true } });
   change({ picking: null });

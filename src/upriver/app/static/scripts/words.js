@@ -15,7 +15,7 @@ const NAMES = {
   lake: "In a lake", endorheic: "Has no way to the sea", codes: "The agency's codes",
   what: "What was counted", se: "Standard error", of: "Tagged fish that tried", barrier: "Id of the barrier",
 };
-const SHORT = { pass_up: "Spawners up", pass_smolt: "Smolts down", pass_kelt: "Kelts down", cost: "Cost", height_m: "Height, m" };
+const SHORT = { pass_up: "Spawners up", pass_smolt: "Smolts down", pass_kelt: "Kelts down", cost: "Cost", height_m: "Height, m", drop_m: "Drop, m" };
 const SPECIES = { salmon: "Atlantic salmon", vindelalven: "Salmon, as published for Vindelälven", trout: "Trout" };
 
 export const TYPES = ["dam", "weir", "culvert", "hydropower", "sluice", "ramp", "ford", "fall", "other"];

@@ -1,6 +1,6 @@
 // Step 6: the answer, the plan, and the one click that saves it all.
 
-import { goTo, order, orderOnRevision } from "../app.js";
+import { goTo, isSaving, order, orderOnRevision } from "../app.js";
 import { alertOf, button, errorAt, heading } from "../controls.js";
 import { h } from "../dom.js";
 import { select } from "../tools.js";
@@ -45,23 +45,23 @@ function table({ plan, ranking, unit, in_money: inMoney }) {
       h("thead", {}, h("tr", {}, h("td"), h("th", {}, "Where"), h("th", {}, "What"), inMoney && h("th", { class: "number" }, "Cost"), h("th", { class: "number" }, plan ? "Gain" : "Gain alone"))),
       h("tbody", {}, rows.slice(0, MOST_LISTED).map((row, place) => h("tr", {},
         h("td", {}, h("b", {}, row.mark ?? place + 1)), h("td", {}, where(row)), h("td", {}, plain(row.measure)),
-        inMoney && h("td", { class: "number" }, row.cost == null ? "–" : whole(row.cost)), h("td", { class: "number" }, about(row.gain)))))),
-    h("p", { class: "aside" }, `In ${unit}. `, plan ? "Each is its share of the plan's gain." : "Single gains do not add up: give a budget to choose several."),
+        inMoney && h("td", { class: "number" }, row.cost == null ? "–" : [row.cost_estimated && "≈", whole(row.cost)]), h("td", { class: "number" }, about(row.gain)))))),
+    h("p", { class: "aside" }, `In ${unit}. `, plan ? "Each is its share of the plan's gain." : "Single gains do not add up: give a budget to choose several.",
+      inMoney && rows.some((row) => row.cost_estimated) && " ≈ marks an estimated cost."),
     rows.length > MOST_LISTED && h("p", { class: "aside" }, `The saved results list all ${whole(rows.length)}.`),
   ];
 }
 
 function saving({ saved, job, results }) {
-  const isSaving = job?.saving && job.state === "running";
   const link = (name) => h("a", { href: `results/${name}`, target: "_blank", rel: "noopener" }, PAPERS[name]);
-  const save = () => !isSaving && orderOnRevision("save", "save");
+  const save = () => !isSaving() && orderOnRevision("save", "save");
   return h("div", { class: "next saving" },
     errorAt("save"),
     job?.saving && alertOf(job.error),
-    saved.files.length > 0 && !isSaving && h("div", { role: "status" },
+    saved.files.length > 0 && !isSaving() && h("div", { role: "status" },
       h("p", { class: "aside" }, saved.is_current ? "Saved in " : "Earlier results, which may be out of date, are in ", button(saved.folder, () => order("save", "reveal"), { class: "link", title: "Open the folder" })),
       results.kept && h("p", { class: "notice" }, results.kept),
       h("div", { class: "row" }, saved.files.map(link))),
-    button(isSaving ? "Saving…" : "Save the results, brief and sheets", save, { key: "save", class: saved.is_current ? "" : "primary", "aria-disabled": isSaving && "true" }),
+    button(isSaving() ? "Saving…" : "Save the results, brief and sheets", save, { key: "save", class: saved.is_current ? "" : "primary", "aria-disabled": isSaving() && "true" }),
   );
 }
