@@ -128,3 +128,18 @@ def test_the_launcher_opens_the_browser_and_stops_when_no_page_is_left(monkeypat
     launcher.join(60)
     assert not launcher.is_alive()
     assert opened[0].startswith("http://127.0.0.1:")
+
+
+def test_the_launcher_shows_why_it_cannot_start(monkeypatch, tmp_path):
+    def no_runtime(*arguments, **options):
+        raise ImportError("DLL load failed while importing _typeconv: Modulen finns inte.")
+
+    shown = []
+    monkeypatch.setattr("upriver.cli.app._show_failure", shown.append)
+    (tmp_path / "folder.toml").touch()
+    monkeypatch.setattr("sys.argv", ["upriver-app", str(tmp_path / "folder.toml" / "study.toml")])
+    assert launch() == 1
+    monkeypatch.setattr("upriver.app.serve", no_runtime)
+    assert launch() == 1
+    assert "folder.toml" in shown[0]
+    assert "Visual C++ Redistributable" in shown[1]
