@@ -1,4 +1,8 @@
-"""Settles a layer's coordinate system, and catches a wrong one or exchanged axes."""
+"""Settles a layer's coordinate system, and catches a wrong one or exchanged axes.
+
+Refused are rivers with no system, degrees labelled as metres or the reverse, x and y that fit
+better when exchanged, and a layer of which every feature is over 100 km from the rivers.
+"""
 
 import geopandas as gpd
 import numpy as np

@@ -1,4 +1,8 @@
-"""Which letters a file's bytes stand for."""
+"""Which letters a file's bytes stand for.
+
+UTF-8 wins where the bytes allow it, whatever a .cpg file says. Otherwise the declared code page is
+used, or one is guessed with a note.
+"""
 
 import codecs
 import re

@@ -1,4 +1,9 @@
-"""Several river files, such as tiles or counties, as one layer."""
+"""Several river files, such as tiles or counties, as one layer.
+
+Each file is read by itself, so formats, schemas and coordinate systems may differ. Node numbers
+hold only within their file. An id that two files use for different lines gets the file's name in
+front, also in `exclude`, pins and `reach_id`.
+"""
 
 from collections import Counter
 from collections.abc import Sequence
