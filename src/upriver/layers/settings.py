@@ -46,7 +46,7 @@ class LayerSettings(Options):
     crs: str | None = None
     """The coordinate system, such as "EPSG:3006", if the file gives none or a wrong one."""
     swap_xy: bool = False
-    """Exchange x and y, for a file that has them the wrong way round."""
+    """Exchange x and y, if the file has them reversed."""
     encoding: Annotated[str, AfterValidator(_known_encoding)] | None = None
     """The encoding of a CSV file or shapefile, such as "cp1252", if letters come out wrong."""
     where: str | None = None
@@ -93,7 +93,7 @@ class BarrierSettings(MeasuredLayerSettings):
     types: dict[str, BarrierTypeSettings] = {}
     """Values by type or grade, as in [barriers.types.weir]. "default" stands for all barriers."""
     pin: dict[str, Annotated[list[str], BeforeValidator(_listed)]] = {}
-    """A barrier's id = the id of the line that it belongs on, or a list of those it closes."""
+    """A barrier's id = the id of its line, or a list of the lines that it closes."""
     read_as: dict[str, ColumnRole] = {}
     """The file's heading = the column of ours that it is read as, or "nothing"."""
     words: dict[str, dict[str, WordMeaning]] = {}

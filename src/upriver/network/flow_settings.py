@@ -15,11 +15,9 @@ class FlowSettings(Options):
     outlets_snap_m: float = Field(500.0, ge=0)
     """How far an outlet may lie from a line, in metres. The default is an assumption."""
     drawn: Literal["downstream", "upstream"] | None = None
-    """The way that the layer's lines are drawn. Only ids, heights, sizes and mouths that you name
-    overrule it. Left out, each river is read by itself."""
+    """The way that the lines are drawn. Only ids, heights, sizes and your mouths overrule it."""
     flows_to: dict[str, Literal["start", "end"]] = {}
-    """A line's id = the end that its water runs to, as the line is drawn. It overrules all other
-    evidence, and may so move the mouth."""
+    """A line's id = "start" or "end": where its water runs to. It overrules all other evidence."""
     ends: dict[str, Literal["mouth", "main_mouth", "inland"]] = {}
     """A line's end = what it is: a "mouth" at the sea, the "main_mouth" that its river flows to,
     or "inland". An end is its line's id with -start or -end, as the line is drawn: 1204-end."""

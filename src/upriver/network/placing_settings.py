@@ -19,8 +19,7 @@ class PlacingSettings(Options):
     gradient_length_m: float = Field(100.0, ge=10)
     """The length over which that gradient must hold, in metres. The default is an assumption."""
     swim_up: dict[str, bool] = {}
-    """A line's id = whether spawners can swim up it. By default they cannot swim up a tunnel or
-    headrace that takes water off a river, and can swim up any other line."""
+    """A line's id = whether spawners can swim up it. By default only diversions stop them."""
     intake_share: dict[str, Annotated[float, Field(ge=0, le=1)]] = {}
-    """The id of a diversion's line = the share of smolts and kelts that go into it; the rest take
-    the old channel. "default" stands for all that have a plant, and is 0.7: an assumption."""
+    """The id of a diversion's line = the share of smolts and kelts that go into it. "default"
+    stands for all that have a plant, and is an assumed 0.7."""

@@ -57,12 +57,11 @@ class MeasureSettings(BySpecies):
     cost: Amount | None = None
     """In the same unit as the budget."""
     pass_up: float | None = Field(None, ge=0, le=1)
-    """The spawners' passability after the work. Left out, it stays as it is. `pass_up_eel` is for
-    the species called eel alone, and so on."""
+    """The spawners' passability after the work. Left out, it stays as it is."""
     pass_smolt: float | None = Field(None, ge=0, le=1)
-    """The smolts' passability after the work. Left out, it stays as it is."""
+    """The same for smolts."""
     pass_kelt: float | None = Field(None, ge=0, le=1)
-    """The kelts' passability after the work. Left out, it stays as it is."""
+    """The same for kelts."""
     turbine: str | None = Field(None, min_length=1)
     """The plant's kind of turbine after the work."""
     screen: bool | None = None
@@ -106,9 +105,9 @@ class MeasuresFile(Options):
     path: InputPath
     """A CSV or Excel table with the keys of `plan.measures` as columns."""
     layer: str | None = None
-    """The sheet, if the workbook has several."""
+    """The layer or sheet, if the file has several."""
     encoding: str | None = None
-    """The encoding of a CSV file, such as "cp1252", if letters come out wrong."""
+    """The encoding of a CSV file or shapefile, such as "cp1252", if letters come out wrong."""
 
 
 def _path_alone(value: Any) -> Any:

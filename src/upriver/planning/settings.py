@@ -25,9 +25,8 @@ class PlanSettings(RemovalEstimates, MeasuresOnOffer):
     horizon_years: int | None = Field(None, ge=1, le=200)
     """Choose for the gain after this many years, and not for that at equilibrium."""
     effort_s: float | None = Field(None, ge=0)
-    """About how many seconds go into each of chance_in_plan and the list of what to survey first;
-    0 for neither. It is reckoned from the river's size, so any machine gives the same results.
-    The default grows with the measures: to 30 with uncertainty.draws, and else to 3."""
+    """Rough seconds for chance_in_plan, and again for what to survey first; 0 skips both. The
+    machine's speed changes no result. The default is up to 3, or 30 with draws."""
     force_in: MeasureChoices = []
     """Measures that every portfolio holds. A barrier's id alone means its removal."""
     force_out: MeasureChoices = []

@@ -103,11 +103,11 @@ class SpeciesSettings(Options):
     sea_winters: Shares | None = None
     """The shares of first-time spawners that spent 1, 2, 3 and so on winters at sea."""
     competitive_strength: Amount | None = None
-    """Give this for any species, and the fry of all share the room, in proportion to their eggs
-    times this. A species without it has 1. Left out for all, each fills the water as if alone."""
+    """If any species has this, all share the room for fry, in proportion to their eggs times this
+    (1 if left out)."""
     fry_overlap: Probability | None = None
-    """Where fry share the room: how much other species' fry crowd these, from 0 (not at all) to 1
-    (like their own, the default). Below 1, several species can hold the same reach."""
+    """Where fry share the room: how much other species crowd these, from 0 (not at all) to 1 (like
+    their own, the default)."""
     max_slope: float | None = Field(None, gt=0, le=1)
     """Steeper water rears none of its fry. A fraction: 0.03 is 3 %, and 1 is no limit. The
     preset's gives way to `habitat.max_slope`."""

@@ -82,8 +82,7 @@ class ReportSettings(Options):
     base_maps: list[BaseMapSettings] = []
     """Your own base maps, offered in the page beside the public ones."""
     base_map: str | None = None
-    """The name of the base map that the page opens with. With none, it asks no server for
-    anything until the reader picks one."""
+    """The name of the base map that the page opens with."""
 
     @model_validator(mode="after")
     def _base_map_is_known(self) -> Self:

@@ -11,5 +11,4 @@ class QuestionSettings(Options):
     confirmed: dict[str, bool] = {}
     """A question's id = true, to keep its guess and be asked no more."""
     effort_s: float = Field(2.0, ge=0)
-    """About how many seconds go into solving the alternatives. The others get an upper bound on
-    their stake. It is reckoned from the river's size, so a slow machine gives the same table."""
+    """Rough seconds for solving the alternatives. The machine's speed changes no result."""

@@ -9,7 +9,7 @@ class RasterSettings(Options):
     path: InputPath
     """A GeoTIFF, a mosaic (.vrt) or another GIS grid."""
     crs: str | None = None
-    """The coordinate system, such as "EPSG:3006", if the file does not give it."""
+    """The coordinate system, if the file does not give it."""
     band: int = Field(1, ge=1)
     """The band to read."""
     nodata: float | None = None

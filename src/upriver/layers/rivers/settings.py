@@ -33,7 +33,7 @@ class RiverFile(Options):
     where: str | None = None
     """As in [rivers], for this file alone."""
     exclude: Annotated[list[str], one_or_several] | None = None
-    """The ids of features to leave out, as this file has them."""
+    """As in [rivers], for this file alone."""
     columns: dict[str, str] | None = None
     """Added to those of [rivers]."""
     units: Units | None = None
