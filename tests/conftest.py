@@ -40,6 +40,15 @@ def one_process_a_test(request):
         yield
 
 
+@pytest.fixture(autouse=True, scope="session")
+def compiled_loops():
+    """Or it would be chance which tests meet them. test_compiled.py holds Python to the same."""
+    with pytest.MonkeyPatch.context() as patch:
+        for limit in ("_WORTH_LOADING_S", "_WORTH_COMPILING_S"):
+            patch.setattr(f"upriver.common.compiled.{limit}", 0)
+        yield
+
+
 @pytest.fixture(scope="session")
 def real_data():
     """The folder of real layers beside the checkout. CI must have it; elsewhere tests skip."""

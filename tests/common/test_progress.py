@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from numba.core import event
 
 from upriver.common import clock, progress
 
@@ -14,8 +13,7 @@ def said(monkeypatch, caplog):
     def forecasts(seconds, *, compiling=(), sizes=None):
         now = [0.0]
         monkeypatch.setattr("time.monotonic", lambda: now[0])
-        monkeypatch.setattr(event, "timer", lambda: now[0])
-        monkeypatch.setattr(clock._compiling, "_duration", 0.0, raising=False)
+        monkeypatch.setattr(clock, "_stopped_s", 0.0)
 
         def work():
             for number, spent_s in enumerate(seconds):
@@ -23,7 +21,7 @@ def said(monkeypatch, caplog):
                     progress.change_of_pace()
                     continue
                 if number in compiling:
-                    with event.trigger_event("numba:compiler_lock"):
+                    with clock.clock_stopped():
                         now[0] += 20
                 now[0] += spent_s
                 yield number

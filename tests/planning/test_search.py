@@ -1,19 +1,16 @@
 """The bounds, on rivers too deep for brute force, against the exact tree knapsack."""
 
-import time
-
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from numba import njit
 from planning_cases import OBJECTIVES, planner_of, random_stock
 
 from upriver.network.passage import Passage
 from upriver.network.river import River
 from upriver.planning.curve import whole_curve
-from upriver.planning.search.limits import Limits, clock
+from upriver.planning.search.limits import Limits
 from upriver.planning.search.terms import Terms
 from upriver.planning.search.upper_bounds import UpperBounds, axes_for
 from upriver.population.presets import preset
@@ -83,10 +80,3 @@ def test_a_dam_that_takes_most_of_the_budget_is_decided_exactly():
         found = planner.best(budget, Limits())
         assert (found.total, found.gap) == (pytest.approx(best, rel=1e-9), 0)
         assert (0 in found.measures.index) == (budget > 100)
-
-
-def test_compiling_does_not_count_against_the_time_limit():
-    start, wall_start = clock(), time.monotonic()
-    njit(lambda x: x + 1)(1)
-    wall = time.monotonic() - wall_start
-    assert clock() - start < wall

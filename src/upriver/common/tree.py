@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike
 
 from upriver.common.arrays import Floats, Ints
+from upriver.common.compiled import compiled
 
 END = -1
 """The downstream neighbour of a root."""
@@ -92,7 +92,7 @@ class Tree:
         return totals, rows, np.broadcast_to(shares, rows.shape)
 
 
-@njit(cache=True, nogil=True)
+@compiled(steps=lambda downstream: 6 * len(downstream))
 def _depth_first(downstream: Ints) -> Ints:
     count = len(downstream)
     first_child = np.full(count, END, np.int64)
@@ -121,7 +121,7 @@ def _depth_first(downstream: Ints) -> Ints:
     return order[:done]
 
 
-@njit(cache=True, nogil=True)
+@compiled(by_element=True)
 def _sweep_down(downstream: Ints, order: Ints, totals: Floats, carried: Floats) -> None:
     for node in order[::-1]:
         below = downstream[node]
@@ -130,7 +130,7 @@ def _sweep_down(downstream: Ints, order: Ints, totals: Floats, carried: Floats) 
                 totals[below, column] += carried[node, column] * totals[node, column]
 
 
-@njit(cache=True, nogil=True)
+@compiled(by_element=True)
 def _sweep_up(downstream: Ints, order: Ints, totals: Floats, carried: Floats) -> None:
     for node in order:
         below = downstream[node]

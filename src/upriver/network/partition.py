@@ -6,9 +6,9 @@ larger river does not make that river an arm, so it opens no way round the river
 """
 
 import numpy as np
-from numba import njit
 
 from upriver.common.arrays import Bools, Floats, Ints, lookup
+from upriver.common.compiled import compiled
 from upriver.common.grouping import components, greatest_by, marked
 from upriver.common.tree import END, Tree
 from upriver.network.edges import Edges
@@ -65,7 +65,7 @@ def _feeds_an_arm(edges: Edges, tree: Tree, length_m: Floats, joins: Bools) -> B
     return inland & (2 * brought_m >= above_m[stretch.root[edges.lower]])
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _length_above_m(starts: Ints, lower: Ints, length_m: Floats, main_m: Floats) -> Floats:
     """The river above each reach's foot: that of its main channels, or more from a fork.
 

@@ -1,12 +1,13 @@
 """Each section's way to the sea, and the intakes at which fish on their way down divide."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numba import njit
 
 from upriver.common.arrays import Bools, Floats, Ints
+from upriver.common.compiled import compiled
 from upriver.common.tree import END, Tree
 from upriver.network.passage import Passage
 
@@ -138,7 +139,7 @@ class Routes:
         return _lowest_first(self.tree.downstream, self._first_intake, self.intakes.lower)
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _lowest_first(downstream: Ints, first_intake: Ints, intake_lower: Ints) -> Ints:
     """The sections, each after all that it leads into, by a depth-first search.
 
@@ -169,7 +170,7 @@ def _lowest_first(downstream: Ints, first_intake: Ints, intake_lower: Ints) -> I
     return order
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _descend(
     order: Ints,
     downstream: Ints,
@@ -198,16 +199,18 @@ def _descend(
     log_below, zeros_below = np.zeros(shape), np.zeros(shape)
     for section in order:
         first, stop = first_intake[section], first_intake[section + 1]
-        staying = 1.0 - intake_share[first:stop].sum()
+        diverted = 0.0
+        for way in range(first, stop):
+            diverted += intake_share[way]
         for k in range(shape[1]):
             total, fewest = -np.inf, np.inf
             for way in range(first - 1, stop):
-                below, over, share = downstream[section], barrier[section], staying
+                below, over, share = downstream[section], barrier[section], 1.0 - diverted
                 if way >= first:
                     below, over, share = intake_lower[way], intake_barrier[way], intake_share[way]
                 closed = zeros[over, k] + zeros_below[below, k]
                 if share > _NEXT_TO_NONE and closed <= fewest:
-                    chance = np.log(share) + logs[over, k] + log_below[below, k]
+                    chance = math.log(share) + logs[over, k] + log_below[below, k]
                     total = np.logaddexp(total, chance) if closed == fewest else chance
                     fewest = closed
             log_below[section, k], zeros_below[section, k] = total, fewest

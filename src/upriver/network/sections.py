@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
-from numba import njit
 
 from upriver.common.arrays import Bools, Floats, Ints, lookup
+from upriver.common.compiled import compiled
 from upriver.common.tree import END, Tree
 from upriver.network.passage import Passage
 from upriver.network.routes import NO_BARRIER, Intakes, Routes
@@ -106,7 +106,7 @@ class Sections:
         return Intakes(self.upper[links], self.lower[links], self.barrier[links], self.share[links])
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _cheapest_links(upper: Ints, costs: Ints, by_lower: Ints, starts: Ints, seeds: Ints) -> Ints:
     """Dijkstra's search upstream from each seed in turn: each section's link, or -1.
 

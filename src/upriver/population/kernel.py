@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numba import njit
 
 from upriver.common.arrays import Floats, Ints
+from upriver.common.compiled import compiled
 from upriver.common.tree import END, Tree
 from upriver.network import River
 
@@ -104,7 +104,7 @@ class Kernel:
         return weights / weights.sum()
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled(steps=lambda downstream, *_: 20 * len(downstream))
 def sweep(downstream: Ints, order: Ints, decay: Floats, values: Floats, echo: Floats) -> Floats:
     """Solve field = kernel(values + echo * field) for the places.
 

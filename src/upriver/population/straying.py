@@ -6,12 +6,11 @@ iteration stalls, each step still halves the error. A step is two sweeps of the 
 """
 
 from dataclasses import dataclass, fields
-from functools import partial
 
 import numpy as np
-from numba import njit
 
 from upriver.common.arrays import Floats, Ints
+from upriver.common.compiled import compiled
 from upriver.common.errors import SettingsError, UpriverError
 from upriver.network import Passage
 from upriver.population.equilibrium import Equilibrium, Rates
@@ -83,9 +82,10 @@ class Cycle:
         self, downstream: Ints, order: Ints, decay: Floats, leaving: Floats, arriving: Floats
     ) -> Floats:
         """The largest equilibrium, where the females `arriving` come whatever the fry."""
-        newton = partial(_newton, downstream, order, decay, most_steps=_MOST_STEPS)
         cases = np.atleast_2d(self.crowding, self.staying, leaving, self.pull, arriving)
-        found = list(map(newton, *cases))
+        found = [
+            _newton(downstream, order, decay, *one, _MOST_STEPS) for one in zip(*cases, strict=True)
+        ]
         if not all(error <= _TOLERANCE for _, error in found):
             raise UpriverError(
                 f"The equilibrium with straying did not converge in {_MOST_STEPS} steps. Check "
@@ -141,7 +141,7 @@ def kernel_for(stock: Stock, paths: Paths) -> Kernel:
     return Kernel(paths, None if scale_km is None else float(scale_km))
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled(steps=lambda downstream, *_: 400 * len(downstream))
 def _newton(
     downstream: Ints,
     order: Ints,
@@ -169,7 +169,7 @@ def _newton(
             free = 1 / (1 + load)
             slope = crowding[i] * free * free
             scale = 1 / (1 - slope * staying[i])
-            base[i] = ((load * free) ** 2 + slope * hatchery[i]) * scale
+            base[i] = (load * free * (load * free) + slope * hatchery[i]) * scale
             rise[i] = slope * pull[i] * scale
             values[i], echo[i] = leaving[i] * base[i], leaving[i] * rise[i]
         field = sweep(downstream, order, decay, values, echo)

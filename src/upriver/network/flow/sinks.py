@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from upriver.common.arrays import Bools, Floats, Ints
+from upriver.common.compiled import compiled
 from upriver.common.grouping import greatest_by, least, marked
 from upriver.common.tree import END, Tree
 from upriver.network.flow.drawing import TIDY, count_faults
@@ -197,7 +197,7 @@ def _penalty(lines: Lines, evidence: Evidence, is_sink: Bools) -> Floats:
     return np.where(lines.degree == 1, 0.0, inner)
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _best_run(downstream: Ints, order: Ints, values: Floats) -> tuple[Floats, Ints]:
     """The greatest sum of `values` from each node of a tree down to any below it (Kadane's rule),
     and the node at which that run stops.

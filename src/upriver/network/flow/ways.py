@@ -3,13 +3,14 @@
 The lines must be directed so that no water runs in a circle.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numba import njit
 
 from upriver.common.arrays import Bools, Floats, Ints, lookup
+from upriver.common.compiled import compiled
 from upriver.common.grouping import components, greatest_by
 from upriver.common.tree import END, Tree
 from upriver.network.flow.shape import straightness
@@ -128,7 +129,7 @@ def height_order(count: int, upper: Ints, lower: Ints) -> Ints:
     return _order_from_sea(starts, upper[by_lower], np.bincount(upper, minlength=count))
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _choose(
     order: Ints,
     upper: Ints,
@@ -148,13 +149,13 @@ def _choose(
     for line in order:
         top, foot = upper[line], lower[line]
         total = gained[foot] + gain[line]
-        score = liking[line] + end_liking[foot] + power * np.log(total + 1e-9)
+        score = liking[line] + end_liking[foot] + power * math.log(max(total, 0.0) + 1e-9)
         if out[top] == END or score > best[top]:
             out[top], best[top], gained[top], end_liking[top] = line, score, total, end_liking[foot]
     return out
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _order_from_sea(starts: Ints, upper: Ints, outflows: Ints) -> Ints:
     """Each node's place in an order that has it after all that it flows into (Kahn's method).
 

@@ -7,9 +7,9 @@ the headwaters down, as Nemhauser and Ullmann (1969) do for a plain knapsack.
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from upriver.common.arrays import Floats, Ints
+from upriver.common.compiled import compiled
 from upriver.planning.search.diagram import DEAD
 from upriver.planning.search.pricing import Guide, Lagrangian
 
@@ -19,6 +19,8 @@ _OPTION; that is -1 for a point that is made of no others."""
 _NOISE = 1 + 1e-14
 _MOST_POINTS = 4_000_000
 _WIDEST = 200_000
+_LITTLE_WORK = 5_000
+"""Tried first, since that much needs no compiling."""
 
 
 @dataclass(frozen=True)
@@ -65,11 +67,13 @@ def best_front(
     given = (*lagrangian.graph, diagram.value, terms.cost, terms.at_most(diagram.money))
     pruning = (slack_left, guide.profit, float(guide.price))
     buffers = np.empty((2, _WIDEST, 5))
-    work = _add_up_fronts(*given, *pruning, points, span, buffers, most_work)
-    return Front(points, np.arange(*span[0]), work) if work >= 0 else None
+    for allowed in sorted({min(_LITTLE_WORK, most_work), most_work}):
+        if (work := _add_up_fronts(*given, *pruning, points, span, buffers, allowed)) >= 0:
+            return Front(points, np.arange(*span[0]), work)
+    return None
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _sums(points: Floats, by_option: Floats) -> Floats:
     """For each row of `points`, the sum of `by_option`. A point comes after its parts."""
     sums = np.zeros(len(points))
@@ -80,7 +84,7 @@ def _sums(points: Floats, by_option: Floats) -> Floats:
     return sums
 
 
-@njit(cache=True, nogil=True)
+@compiled(steps=lambda place, *others: 30 * (len(place) + others[-1]))
 def _add_up_fronts(
     place: Ints,
     arc_start: Ints,
@@ -131,10 +135,11 @@ def _add_up_fronts(
         for link in range(link_start[place[node]], link_start[place[node] + 1]):
             best = -np.inf
             for option in range(option_start[link], option_start[link + 1]):
-                if cost[option] < np.inf:
-                    best = max(best, profit[target[option + shift]] - price * cost[option])
+                here = profit[target[option + shift]] - price * cost[option]
+                if cost[option] < np.inf and here > best:
+                    best = here
             least_profit += best
-            size = side = 0
+            size = side = np.int64(0)  # for a plain 0, `_merge` would be compiled twice
             for option in range(option_start[link], option_start[link + 1]):
                 if cost[option] > money[node]:
                     continue
@@ -173,7 +178,7 @@ def _add_up_fronts(
     return work
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _merge(
     points: Floats,
     one: int,

@@ -8,9 +8,9 @@ within the budget. The best profit takes one sweep down a decision diagram.
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from upriver.common.arrays import Floats, Ints
+from upriver.common.compiled import compiled
 from upriver.planning.search.diagram import CUT, Diagram
 from upriver.planning.search.terms import Terms
 from upriver.planning.search.upper_bounds import UpperBounds
@@ -148,7 +148,7 @@ class Lagrangian:
         return Pick(options, float(value + stub_value[stubs].sum()), float(cost))
 
 
-@njit(cache=True, nogil=True)
+@compiled(by_element=True)
 def _best_profits(
     place: Ints,
     arc_start: Ints,
@@ -173,7 +173,7 @@ def _best_profits(
             profit[node] += best
 
 
-@njit(cache=True, nogil=True)
+@compiled(by_element=True)
 def _follow_best(
     place: Ints,
     arc_start: Ints,
@@ -209,7 +209,7 @@ def _follow_best(
     return count
 
 
-@njit(cache=True, nogil=True)
+@compiled(by_element=True)
 def _least_slack(
     place: Ints,
     arc_start: Ints,

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numba import njit
 from scipy.sparse import csr_array
 
 from upriver.common.arrays import Bools, Floats, Ints
+from upriver.common.compiled import compiled
 from upriver.common.grouping import marked, ranges
 from upriver.common.slices import members
 from upriver.network import Passage
@@ -168,7 +168,7 @@ class Problem:
         return Choice(self.measures_of(taken), float(self.value(met, state[met]).sum()), state)
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _follow(
     link_start: Ints, option_start: Ints, place: Ints, factor: Floats, merit: Floats, state: Floats
 ) -> Ints:

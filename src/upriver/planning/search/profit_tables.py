@@ -10,12 +10,13 @@ are convex along each of the three `Axes`. Interpolating between a table's entri
 upwards, and only in the second order of their spacing.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from upriver.common.arrays import Bools, Floats, Ints
+from upriver.common.compiled import compiled
 from upriver.common.grouping import ranges
 from upriver.common.slices import members
 from upriver.planning.search.problem import Group, Problem
@@ -81,7 +82,16 @@ class ProfitTables:
         """
         problem, changed, self._cost = self.problem, cost != self._cost, cost
         graph = (problem.link_start, problem.option_start, self._threshold, self._own_value)
-        rows = _fill(self._table, *self._grid, *graph, problem.place, changed, cost, *self._factors)
+        options = (problem.place, changed, cost, *self._factors)
+        count = len(self.axes.price)
+        scratch = (
+            np.zeros(problem.places, dtype=bool),
+            np.zeros((len(self.axes.inverse_passage), len(self.axes.round_trip), count)),
+            np.zeros(count + 1),
+            np.zeros(count, dtype=np.int64),
+            np.zeros(count),
+        )
+        rows = _fill(self._table, *self._grid, *graph, *options, *scratch)
         return rows * self._table[0].size
 
     def add_to(
@@ -116,7 +126,7 @@ def _own_value(group: Group, axes: Axes) -> Floats:
     return value
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _bracket(axis: Floats, count: int, at: float) -> tuple[int, int, float]:
     """The two entries around `at` among an axis' first `count`, and the second one's weight.
 
@@ -134,17 +144,17 @@ def _bracket(axis: Floats, count: int, at: float) -> tuple[int, int, float]:
     return low, high, (at - axis[low]) / (axis[high] - axis[low])
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _bracket_curved(axis: Floats, curvature: float, at: float) -> tuple[int, int, float]:
     """As `_bracket`, with a weight that is linear in exp(-curvature * at)."""
     low, high, weight = _bracket(axis, len(axis), at)
     if weight > 0:
-        whole_step = np.expm1(curvature * (axis[low] - axis[high]))
-        weight = np.expm1(curvature * (axis[low] - at)) / whole_step
+        whole_step = math.expm1(curvature * (axis[low] - axis[high]))
+        weight = math.expm1(curvature * (axis[low] - at)) / whole_step
     return low, high, weight
 
 
-@njit(cache=True, nogil=True)
+@compiled(steps=lambda table, *_: 10 * table.size)
 def _fill(
     table: Floats,
     row_start: Ints,
@@ -162,6 +172,11 @@ def _fill(
     scale: Floats,
     both_ways: Floats,
     round_trip: Floats,
+    stale: Bools,
+    best: Floats,
+    by_price: Floats,
+    price_low: Ints,
+    price_weight: Floats,
 ) -> int:
     """Fill each stale table, upstream first, with its own value and each link's best profit.
 
@@ -182,13 +197,14 @@ def _fill(
         changed: Whether its cost has changed.
         cost: Its cost; infinite if it is ruled out.
         scale, both_ways, round_trip: The factors by which it multiplies the scale, U D and U N.
+
+    Scratch, which comes as 0, since a loop that makes no arrays compiles sooner:
+        stale: (places). Whether a cost has changed anywhere above.
+        best: (most rows, round trips, prices). The best profit of one link so far.
+        by_price: (prices + 1). The table above, at one state. The spare entry has no weight.
+        price_low, price_weight: (prices). Where each price lies in the table above.
     """
-    count = len(prices)
-    best = np.empty((len(inverse_passages), len(round_trips), count))
-    by_price = np.empty(count + 1)  # the table above, at one state; the spare entry has no weight
-    by_price[count] = 0.0
-    price_low, price_weight = np.empty(count, np.int64), np.empty(count)
-    stale, done = np.zeros(len(threshold), np.bool_), 0
+    count, done = len(prices), 0
     for below in range(len(threshold) - 1, 0, -1):  # nothing reads the sea's
         for option in range(option_start[link_start[below]], option_start[link_start[below + 1]]):
             stale[below] |= changed[option] or stale[place[option]]
@@ -197,10 +213,10 @@ def _fill(
         first_row, rows = row_start[below], row_start[below + 1] - row_start[below]
         for row in range(first_row, first_row + rows):
             for column in range(len(round_trips)):
-                table[row, column, :] = own_value[row, column]
+                for k in range(count):
+                    table[row, column, k] = own_value[row, column]
         for link in range(link_start[below], link_start[below + 1]):
             done += rows
-            best[:rows] = 0.0  # leaving everything alone gives at least this
             for option in range(option_start[link], option_start[link + 1]):
                 if cost[option] == np.inf or both_ways[option] == 0:
                     continue
@@ -226,15 +242,17 @@ def _fill(
                             above = by_price[price_low[k]]
                             above += price_weight[k] * (by_price[price_low[k] + 1] - above)
                             profit = scale[option] * above - prices[k] * cost[option]
-                            best[row, column, k] = max(best[row, column, k], profit)
+                            so_far = best[row, column, k]
+                            best[row, column, k] = profit if profit > so_far else so_far
             for row in range(rows):
                 for column in range(len(round_trips)):
                     for k in range(count):
                         table[first_row + row, column, k] += best[row, column, k]
+                        best[row, column, k] = 0.0  # leaving everything alone gives at least this
     return done
 
 
-@njit(cache=True, nogil=True)
+@compiled(steps=lambda *arguments: 60 * len(arguments[-1]))
 def _read(
     table: Floats,
     row_start: Ints,
@@ -271,7 +289,7 @@ def _read(
         # higher price bounds what the money itself can buy.
         spent, capped, profit = np.inf, False, 0.0
         while spent == np.inf or spent > money[k]:
-            following = min(entry + 1, len(prices) - 1)
+            following = entry + (entry + 1 < len(prices))
             profit = next_profit = 0.0
             for row, row_weight in ((start + low, 1 - down), (start + high, down)):
                 for column, column_weight in ((left, 1 - across), (right, across)):
