@@ -11,7 +11,7 @@ from upriver.analyses.recovery.compute import recovery
 from upriver.demo.write import write_demo
 from upriver.layers.rasters.raster import open_raster
 from upriver.layers.rasters.settings import RasterSettings
-from upriver.study.study_file import load_study
+from upriver.study.study_file import read_study
 from upriver.study.workspace import Workspace
 
 
@@ -22,7 +22,7 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def study(folder):
-    return load_study(folder / "study.toml", {})
+    return read_study(folder / "study.toml")[0]
 
 
 @pytest.fixture(scope="module")

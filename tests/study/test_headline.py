@@ -88,6 +88,7 @@ def test_an_estimate_above_its_range_is_explained():
     )  # of a triangle that ends at 1
     why = why_outside(best, spread, findings.outcomes)
     assert all(words in why for words in ("above", "no habitat class", rounded(spread["p50"])))
+    assert why in " ".join(digest(findings, width=1000))
     assert "habitat class" not in why_outside(0, spread, findings.outcomes)
     assert why_outside(spread["p50"], spread, findings.outcomes) == ""
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from upriver.common.dotted_keys import as_option, parse_setting
 from upriver.common.errors import SettingsError
 from upriver.common.toml_statements import read_statements
-from upriver.study.study_file import load_study
+from upriver.study.study_file import read_study, with_overrides
 
 START = """format_version = 1
 [rivers]
@@ -41,7 +41,8 @@ def load(tmp_path, monkeypatch):
 
     def load(text, *options):
         Path("study.toml").write_text(text, encoding="utf-8")
-        return load_study(Path("study.toml"), dict(map(parse_setting, options))).model_dump()
+        study = read_study(Path("study.toml"))[0]
+        return with_overrides(study, dict(map(parse_setting, options))).model_dump()
 
     return load
 

@@ -3,7 +3,7 @@ import pytest
 from upriver import InputError, SettingsError
 from upriver.common.dotted_keys import parse_setting
 from upriver.study.request import make_request
-from upriver.study.study_file import load_study, study_text, with_overrides
+from upriver.study.study_file import read_study, study_text, with_overrides
 
 STUDY = """title = "Ängsö"
 [rivers]
@@ -38,13 +38,13 @@ def test_paths_are_relative_to_the_file_but_options_to_the_current_folder(path, 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le"])
 def test_files_saved_by_notepad_open(path, encoding):
     path.write_bytes(STUDY.replace("\n", "\r\n").encode(encoding))
-    assert load_study(path).title == "Ängsö"
+    assert read_study(path)[0].title == "Ängsö"
 
 
 def test_a_code_page_is_not_guessed(path):
     path.write_bytes(STUDY.encode("cp1252"))
     with pytest.raises(InputError, match=r"study\.toml, line 1: .* Save the file as UTF-8"):
-        load_study(path)
+        read_study(path)
 
 
 @pytest.mark.parametrize(
@@ -61,7 +61,7 @@ def test_a_code_page_is_not_guessed(path):
 def test_mistakes_are_explained(path, text, message):
     path.write_text(text, encoding="utf-8")
     with pytest.raises(SettingsError) as raised:
-        load_study(path)
+        read_study(path)
     assert str(raised.value).startswith("study.toml")
     assert message in str(raised.value)
 
@@ -75,13 +75,13 @@ def test_mistakes_are_explained(path, text, message):
     ],
 )
 def test_overrides_choose_among_repeated_sections(path, key, fecundities):
-    study = load_study(path, {"species.2.fecundity": {"min": 2, "max": 4}})
+    study = with_overrides(read_study(path)[0], {"species.2.fecundity": {"min": 2, "max": 4}})
     changed = with_overrides(study, {key: 5})
     assert [one.to_species().fecundity for one in changed.species] == fecundities
 
 
 def test_nested_overrides_add_to_a_section(path):
-    study = load_study(path, {"barriers": {"columns": {"cost": "kr"}}})
+    study = with_overrides(read_study(path)[0], {"barriers": {"columns": {"cost": "kr"}}})
     assert study.barriers[0].columns == {"pass_up": "pass_1", "cost": "kr"}
     assert study.barriers[0].path.name == "dams.csv"
 
@@ -117,13 +117,13 @@ def test_the_budget_option_replaces_a_studys_target(path):
 
 
 def test_a_written_study_reads_back_the_same(path):
-    study = load_study(path)
+    study = read_study(path)[0]
     out = path.parent / "out"
     out.mkdir()
     text = study_text(study, out)
     (out / "study.toml").write_text(text, encoding="utf-8")
     assert '"../data/rivers.shp"' in text
-    again = load_study(out / "study.toml").model_dump(exclude={"upriver_version"})
+    again = read_study(out / "study.toml")[0].model_dump(exclude={"upriver_version"})
     assert again == study.model_dump(exclude={"upriver_version"})
 
 

@@ -8,7 +8,7 @@ from layer_files import lines, points, write
 from upriver.cli.main import main
 from upriver.population import PRESETS
 from upriver.study.request import make_request
-from upriver.study.study_file import load_study
+from upriver.study.study_file import read_study
 
 
 @pytest.fixture
@@ -41,7 +41,7 @@ def test_the_file_gives_the_results_of_the_options(folder):
     assert main(["run", *options, "--out", "b"]) == 0
     first, second = (json.loads((folder / out / "summary.json").read_bytes()) for out in "ab")
     assert first["smolts"] == second["smolts"] > 0
-    assert load_study(folder / "new/study.toml").plan.budget == 1
+    assert read_study(folder / "new/study.toml")[0].plan.budget == 1
 
 
 @pytest.mark.parametrize("barriers", [[], ["dams.gpkg"], ["dams.gpkg", "dams.gpkg"]])
@@ -49,10 +49,10 @@ def test_every_hint_is_a_valid_setting(folder, barriers):
     assert main(["init", "älv.gpkg", *(f"--barriers={name}" for name in barriers)]) == 0
     path = folder / "study.toml"
     asked = make_request("älv.gpkg", barriers=barriers).study
-    assert load_study(path).input_paths() == asked.input_paths()
+    assert read_study(path)[0].input_paths() == asked.input_paths()
     text = re.sub(r"(?m)^#(?! )", "", path.read_text(encoding="utf-8"))
     path.write_text(text, encoding="utf-8")
-    assert load_study(path).rivers.columns["next_id"] == "RSTID_NED"
+    assert read_study(path)[0].rivers.columns["next_id"] == "RSTID_NED"
 
 
 def test_nothing_is_overwritten_or_left_behind(folder, capsys):
@@ -73,12 +73,12 @@ def test_several_river_files_lakes_and_counts_are_written(folder):
     options = [f"--{name}={file}" for name, file in others.items()]
     assert main(["init", *files, *options, "--out", "new"]) == 0
     path, asked = folder / "new" / "study.toml", make_request(files, **others).study
-    assert load_study(path).model_dump() == asked.model_dump()
+    assert read_study(path)[0].model_dump() == asked.model_dump()
     assert str(folder) not in path.read_text(encoding="utf-8")
 
     for text in (path.read_text(encoding="utf-8"), '[rivers]\nfiles = ["a.shp", "b.shp"]'):
         path.write_text(f"{text}\nrivers.files.2.crs=EPSG:3021", encoding="utf-8")
-        assert [one.crs for one in load_study(path).rivers.files] == [None, "EPSG:3021"]
+        assert [one.crs for one in read_study(path)[0].rivers.files] == [None, "EPSG:3021"]
 
 
 @pytest.mark.parametrize("preset", PRESETS)
@@ -86,4 +86,4 @@ def test_the_hints_of_every_preset_work_together(folder, preset):
     assert main(["init", "älv.gpkg", "--species", preset]) == 0
     path = folder / "study.toml"
     path.write_text(re.sub(r"(?m)^#(?! )", "", path.read_text("utf-8")), encoding="utf-8")
-    assert load_study(path).species[0].preset == preset
+    assert read_study(path)[0].species[0].preset == preset

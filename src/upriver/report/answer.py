@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from upriver.analyses.equilibrium import why_outside
 from upriver.analyses.questions import at_stake
 from upriver.common.words import counted, rounded
 from upriver.population import COUNT_WORDS
@@ -91,7 +92,7 @@ def _plan(findings: Findings) -> Answer:
     headline = f"{_to_do(measures)}{cost}. That {_brings(findings, plan['gain'])}"
     if abs(plan["gain"]) >= _NOTHING:
         headline += f", for a total of {rounded(plan['total'])}"
-    return Answer(f"{headline}.", _outlook(summary, plan["gain"]), basis)
+    return Answer(f"{headline}.", _outlook(findings, plan["gain"]), basis)
 
 
 def _best_removal(findings: Findings) -> Answer:
@@ -110,7 +111,7 @@ def _best_removal(findings: Findings) -> Answer:
     return Answer(
         f"The best single step is to remove {place}"
         f"{_cost(findings, best)}. That {_brings(findings, best['gain'])}.",
-        _outlook(findings.summary, best["gain"]),
+        _outlook(findings, best["gain"]),
         basis,
     )
 
@@ -129,7 +130,8 @@ def _scenario(findings: Findings, row: Mapping[str, Any]) -> Answer:
         )
     outlook = "This is the long-run level, which takes years to reach."
     if spread := _scenario_range(findings, row):
-        outlook = f"The change is likely (90 %) to lie between {spread}. {outlook}"
+        likely = f"The change is likely (90 %) to lie between {spread}."
+        outlook = " ".join(filter(None, [likely, _scenario_outside(findings, row), outlook]))
     else:
         outlook += " Set uncertainty.draws for its range."
     return Answer(headline, outlook, _scenario_budget(findings, row))
@@ -151,14 +153,27 @@ def _comparison(findings: Findings, rows: list[dict[str, Any]]) -> Answer:
             f"{f' (likely between {spread})' if spread else ''}"
             f"{_cost(findings, row) if row['measures'] else ''}."
         )
-        basis.append(" ".join([text, *_scenario_budget(findings, row)]))
+        remarks = [_scenario_outside(findings, row), *_scenario_budget(findings, row)]
+        basis.append(" ".join(filter(None, [text, *remarks])))
     outlook = "These are long-run levels, which take years to reach."
     return Answer(headline, outlook, basis)
 
 
-def _scenario_range(findings: Findings, row: Mapping[str, Any]) -> str:
+def _ranged_count(findings: Findings) -> str:
     by_females = findings.summary["objective"] == "females"
-    count = "females" if by_females else findings.state.words.sea_counts[0]
+    return "females" if by_females else findings.state.words.sea_counts[0]
+
+
+def _scenario_outside(findings: Findings, row: Mapping[str, Any]) -> str:
+    change = f"{_ranged_count(findings)}_change"
+    if f"{change}_p5" not in row:
+        return ""
+    spread = {end: row[f"{change}_{end}"] for end in ("p5", "p50", "p95")}
+    return why_outside(row[change], spread, findings.outcomes)
+
+
+def _scenario_range(findings: Findings, row: Mapping[str, Any]) -> str:
+    count = _ranged_count(findings)
     if f"{count}_change_p5" not in row:
         return ""
     spread = " and ".join(signed(row[f"{count}_change_{end}"]) for end in ("p5", "p95"))
@@ -222,14 +237,15 @@ def _today(findings: Findings) -> str:
     return f"Today the river gives about {' and '.join(fish)} a year{meaning}."
 
 
-def _outlook(summary: Mapping[str, Any], gain: float) -> str:
+def _outlook(findings: Findings, gain: float) -> str:
     if gain < _NOTHING:
         return ""
-    sentences = []
+    summary, sentences = findings.summary, []
     spread = summary.get("uncertainty", {}).get("gain")
     if spread and rounded(spread["p5"]) != rounded(spread["p95"]):
         low, high = (_plain(spread[end]) for end in ("p5", "p95"))
         sentences.append(f"The gain is likely (90 %) to lie between {low} and {high}.")
+        sentences += filter(None, [why_outside(gain, spread, findings.outcomes)])
     if summary["objective"] in ("habitat", "dci"):  # These are gained at once.
         return " ".join(sentences)
     by_year = summary.get("portfolio", {}).get("gain_after_years") or {}

@@ -4,6 +4,7 @@ import textwrap
 
 import pandas as pd
 
+from upriver.analyses.equilibrium import why_outside
 from upriver.analyses.questions import for_a_shell, question_lines
 from upriver.common.words import counted, rounded
 from upriver.population import COUNT_WORDS
@@ -59,18 +60,19 @@ def wrapped(text: str, width: int, bullet: str = "") -> list[str]:
 
 
 def _today(findings: Findings) -> str:
-    summary, fish = findings.summary, []
+    summary, fish, remarks = findings.summary, [], []
     for count in findings.state.words.sea_counts:
         text = f"{rounded(summary[count])} {COUNT_WORDS[count]} a year"
         spread = summary.get("uncertainty", {}).get(count)
         if spread and spread["p5"] < spread["p95"]:
             text += f", likely (90 %) {rounded(spread['p5'])} to {rounded(spread['p95'])}"
+            remarks.append(why_outside(summary[count], spread, findings.outcomes))
         fish.append(text)
     river = f"{rounded(summary['reachable_km'])} of {summary['length_km']:,.1f} km within reach"
-    fitted = ""
     if fit := summary.get("calibration"):
-        fitted = f" These figures are {'fitted' if fit['used'] else 'not fitted'} to your counts."
-    return f"Today: {'; '.join(fish)}; {river}; {counted(summary['barriers'], 'barrier')}.{fitted}"
+        remarks.append(f"These figures are {'' if fit['used'] else 'not '}fitted to your counts.")
+    today = f"Today: {'; '.join(fish)}; {river}; {counted(summary['barriers'], 'barrier')}."
+    return " ".join(filter(None, [today, *remarks]))
 
 
 def _repairs(repairs: pd.DataFrame) -> str:

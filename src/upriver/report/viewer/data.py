@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from upriver.analyses.equilibrium import why_outside
 from upriver.common.palette import EASY_PASSAGE, LAKE, PASSAGE
 from upriver.population import COUNT_WORDS
 from upriver.report.drawing import LINE_WIDTHS, Drawing
@@ -93,7 +94,12 @@ def _today(findings: Findings) -> dict[str, Any]:
 def _spread(findings: Findings) -> list[dict[str, Any]]:
     drawn = findings.summary.get("uncertainty", {})
     return [
-        {"what": COUNT_WORDS[count], "p5": drawn[count]["p5"], "p95": drawn[count]["p95"]}
+        {
+            "what": COUNT_WORDS[count],
+            "p5": drawn[count]["p5"],
+            "p95": drawn[count]["p95"],
+            "outside": why_outside(findings.summary[count], drawn[count], findings.outcomes),
+        }
         for count in findings.state.words.sea_counts
         if count in drawn
     ]
