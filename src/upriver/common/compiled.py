@@ -10,13 +10,12 @@ from collections.abc import Callable
 from functools import cache, cached_property, partial, update_wrapper
 from pathlib import Path
 from types import FunctionType
-from typing import Any, Generic, ParamSpec, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from upriver.common.clock import clock_stopped, stop_clock_while_compiling
 
-Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer")
 
 _A_STEP_S = 5e-7
@@ -32,7 +31,7 @@ def _elements(*arguments: Any) -> float:
 
 def compiled(
     *, steps: Callable[..., float] = _elements, by_element: bool = False
-) -> Callable[[Callable[Arguments, Answer]], "Loop[Arguments, Answer]"]:
+) -> Callable[[Callable[..., Answer]], "Loop[Answer]"]:
     """Make a `Loop` of a function whose arguments are arrays and numbers, given by position.
 
     `steps` takes the same arguments, and gives about the most array elements that the call reads.
@@ -42,17 +41,17 @@ def compiled(
     return partial(Loop, steps=steps, by_element=by_element)
 
 
-class Loop(Generic[Arguments, Answer]):
+class Loop(Generic[Answer]):
     all_spent_s = 0.0
 
     def __init__(
-        self, function: Callable[Arguments, Answer], steps: Callable[..., float], by_element: bool
+        self, function: Callable[..., Answer], steps: Callable[..., float], by_element: bool
     ) -> None:
         update_wrapper(self, function)
         self._function, self._steps, self._by_element = function, steps, by_element
         self._spent_s, self._is_compiled = 0.0, False
 
-    def __call__(self, *arguments: Arguments.args, **_: Arguments.kwargs) -> Answer:
+    def __call__(self, *arguments: Any) -> Answer:
         self._is_compiled = self._is_compiled or self._is_worth_compiling(arguments)
         if self._is_compiled:
             return self.by_numba(*arguments)
@@ -83,7 +82,7 @@ class Loop(Generic[Arguments, Answer]):
         """Quicker to compile, as Python cannot call it."""
         return _njit()(self._calling(lambda inner: inner._within_numba), no_cpython_wrapper=True)
 
-    def _calling(self, form: Callable[["Loop[..., Any]"], Any]) -> Any:
+    def _calling(self, form: Callable[["Loop[Any]"], Any]) -> Any:
         """The function, with each loop that it calls in the same `form`."""
         code, names = self._function.__code__, self._function.__globals__
         loops = {name: form(names[name]) for name in code.co_names if _is_loop(names.get(name))}

@@ -144,7 +144,7 @@ def compare_study(request: Request, workspace: Workspace | None = None) -> Findi
     with computing(study.compute):
         ranked = workspace.kept(ranking, modelled, no_portfolio)
         offered = best_measures(modelled, ranked, no_portfolio)
-        outcomes += [ranked, offered, fitted.headline_range(draws)]
+        outcomes += [ranked, offered]
         variants = Variants(request, prepared.modelled, workspace)
         today, variant_of = fitted.variant(variants.today), fitted.variants(variants.of)
         known = Notes.of(outcome.notes for outcome in outcomes)

@@ -139,7 +139,7 @@ def _add_up_fronts(
                 if cost[option] < np.inf and here > best:
                     best = here
             least_profit += best
-            size = side = np.int64(0)  # for a plain 0, `_merge` would be compiled twice
+            size = side = used - used  # for a plain 0, `_merge` would be compiled twice
             for option in range(option_start[link], option_start[link + 1]):
                 if cost[option] > money[node]:
                     continue
