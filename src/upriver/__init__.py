@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from upriver._version import __version__
 from upriver.common.caches import choose_caches
 from upriver.common.errors import InputError, OutputError, SettingsError, UpriverError
-from upriver.common.runtime import missing_runtime
+from upriver.common.runtime import explaining_runtime
 
 if TYPE_CHECKING:
     from upriver import models
@@ -52,12 +52,8 @@ if not TYPE_CHECKING:  # or a type checker would accept any name
     def __getattr__(name: str) -> Any:
         if name != "models" and name not in _HOMES:
             raise AttributeError(f"module 'upriver' has no attribute '{name}'")
-        try:
+        with explaining_runtime():
             module = import_module(f"upriver.{_HOMES.get(name, name)}")
-        except (ImportError, OSError) as error:
-            if cure := missing_runtime(error):
-                raise ImportError(cure) from error
-            raise
         return module if name == "models" else getattr(module, name)
 
 

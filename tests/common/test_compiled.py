@@ -78,6 +78,18 @@ for count in (100, 1_000_000):
     assert done.stdout.split() == [b"True", b"False", b"True", b"True"]
 
 
+def test_without_numba_a_middling_river_still_runs_and_the_user_is_told():
+    script = """
+import sys, numpy as np
+sys.modules["numba"] = None
+from upriver.common.tree import Tree
+print(Tree.from_downstream(np.arange(150_000) - 1).size[0])
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True)
+    assert done.stdout.split() == [b"150000"]
+    assert done.stderr.count(b"without numba") == 1
+
+
 def test_compiling_does_not_count_against_a_time_limit():
     njit = compiled._njit()
     behind_s = time.monotonic() - clock()

@@ -5,6 +5,7 @@ a loop is interpreted until that has cost, or is about to cost, a fair part of t
 give the same bits. A loop therefore takes its logarithms from `math`, and adds up its own sums.
 """
 
+import logging
 import time
 from collections.abc import Callable
 from functools import cache, cached_property, partial, update_wrapper
@@ -15,6 +16,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from upriver.common.clock import clock_stopped, stop_clock_while_compiling
+from upriver.common.runtime import explaining_runtime
 
 Answer = TypeVar("Answer")
 
@@ -23,6 +25,7 @@ _WORTH_LOADING_S = 0.4
 """Spent in all loops together."""
 _WORTH_COMPILING_S = 0.15
 """Spent in one loop that no earlier run has compiled."""
+_MOST_WITHOUT_NUMBA_S = 120.0
 
 
 def _elements(*arguments: Any) -> float:
@@ -92,6 +95,8 @@ class Loop(Generic[Answer]):
         next_s = _A_STEP_S * self._steps(*arguments)
         if not _njit.cache_info().currsize and Loop.all_spent_s + next_s < _WORTH_LOADING_S:
             return False
+        if _lacks_numba() and Loop.all_spent_s + next_s < _MOST_WITHOUT_NUMBA_S:
+            return False
         return self._spent_s + next_s >= _WORTH_COMPILING_S or self._is_stored
 
     @cached_property
@@ -108,8 +113,19 @@ def _is_loop(value: object) -> bool:
 
 
 @cache
+def _lacks_numba() -> bool:
+    """As on a PC without the Visual C++ runtime, which many users may not install themselves."""
+    try:
+        _njit()
+    except ImportError as error:
+        logging.getLogger("upriver").warning("Going on slowly, without numba. %s", error)
+        return True
+    return False
+
+
+@cache
 def _njit() -> Callable[..., Any]:
-    with clock_stopped():
+    with clock_stopped(), explaining_runtime():
         from numba import njit
 
     stop_clock_while_compiling()
