@@ -37,19 +37,33 @@ def typed_number(text: str, what: str) -> float:
     return int(number) if number.is_integer() and number < 1e15 else number
 
 
-def typed_range(text: str, what: str) -> Any:
+def typed_money(text: str, what: str) -> float:
+    """Round thousands are no decimals here.
+
+    >>> [typed_money(text, "cost") for text in ("500,000", "12.500", "500k", "1,25 M", "0.500")]
+    [500000, 12500, 500000, 1250000, 0.5]
+    """
+    plain = re.sub(r"[\s£$€]", "", text)
+    if short := re.fullmatch(r"([\d.,]+)([kKmM])", plain):
+        amount = round(typed_number(short[1], what) * (1e3 if short[2] in "kK" else 1e6), 6)
+        return int(amount) if amount.is_integer() else amount
+    is_round = re.fullmatch(r"[1-9]\d{0,2}[.,]\d00", plain)
+    return typed_number(re.sub("[.,]", "", plain) if is_round else text, what)
+
+
+def typed_range(text: str, what: str, *, is_money: bool = False) -> Any:
     """A number or a range, as the study file holds them.
 
     >>> typed_range("20-60%", "pass_up"), typed_range("0.3 (0.2-0.6)", "pass_up")
     ([0.2, 0.6], {'min': 0.2, 'best': 0.3, 'max': 0.6})
     """
-    unit = "%" if "%" in text else ""
+    unit, number = "%" if "%" in text else "", typed_money if is_money else typed_number
     if three := re.fullmatch(rf"(.+)\((.+?){_DASH}(.+)\)\s*%?", text.strip()):
-        best, low, high = (typed_number(part.strip() + unit, what) for part in three.groups())
+        best, low, high = (number(part.strip() + unit, what) for part in three.groups())
         return {"min": low, "best": best, "max": high}
     if two := re.fullmatch(rf"(.+?){_DASH}(.+)", text.strip()):
-        return [typed_number(part.strip() + unit, what) for part in two.groups()]
-    return typed_number(text, what)
+        return [number(part.strip() + unit, what) for part in two.groups()]
+    return number(text, what)
 
 
 def as_shown(value: Any) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from upriver.analyses.equilibrium import why_outside
 from upriver.app.edits import (
     MEASURE_COLUMNS,
     TYPE_COLUMNS,
@@ -53,6 +54,7 @@ def results_view(findings: Findings) -> dict[str, Any]:
             for name, label in _TODAY.items()
             if name in shown and name in summary
         ],
+        "ranges": _ranges(findings),
         "unit": findings.state.unit,
         "in_money": summary.get("cost_unit") == "money",
         "plan": None if plan is None else _records(plan),
@@ -60,6 +62,18 @@ def results_view(findings: Findings) -> dict[str, Any]:
         "questions": _records(tables["questions"].rows),
         "warnings": [asdict(note) for note in findings.notes.warnings],
     }
+
+
+def _ranges(findings: Findings) -> list[str]:
+    """Those of today's fish, which only the whole run draws."""
+    summary, sentences = findings.summary, []
+    for count in findings.state.words.sea_counts:
+        spread = summary.get("uncertainty", {}).get(count)
+        if spread and spread["p5"] < spread["p95"]:
+            best, low, high = map(rounded, (summary[count], spread["p5"], spread["p95"]))
+            sentences.append(f"Today: {best} {_TODAY[count]}, likely (90 %) {low} to {high}.")
+            sentences.append(why_outside(summary[count], spread, findings.outcomes))
+    return list(filter(None, sentences))
 
 
 def settings_view(study: Study, *, fails: bool) -> dict[str, Any]:

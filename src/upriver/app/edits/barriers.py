@@ -55,7 +55,9 @@ def cells(draft: Draft, context: Context, cells: list[list[str]]) -> str:
         number, own_id = context.barrier(barrier)
         value = text.strip() or None
         if value and column not in _TEXT:
-            value = as_typed(typed_range(value, f"{column} of {barrier}"))
+            value = as_typed(
+                typed_range(value, f"{column} of {barrier}", is_money=column == "cost")
+            )
         by_layer.setdefault(number, {})[own_id, column] = value
         draft.put("passage", "barriers", barrier, column, value=None)  # It would overrule this.
     for number, changes in by_layer.items():

@@ -4,7 +4,7 @@ from typing import Any
 
 from upriver.app.draft import Draft
 from upriver.app.edits.context import Context
-from upriver.app.typed import as_shown, as_typed, typed_number, typed_range
+from upriver.app.typed import as_shown, as_typed, typed_money, typed_number, typed_range
 from upriver.common.errors import InputError
 from upriver.layers import read_counts
 from upriver.study.settings import Study
@@ -19,7 +19,8 @@ _OF_A_FILE = ("layer", "encoding", "where", "columns")
 def types(draft: Draft, context: Context, cells: list[list[str]]) -> str:
     """Each is a type, a column and what was typed. They hold in every layer of barriers."""
     for kind, column, text in cells:
-        value = typed_range(text, f"{column} of {kind}") if text.strip() else None
+        what, is_money = f"{column} of {kind}", column == "cost"
+        value = typed_range(text, what, is_money=is_money) if text.strip() else None
         for number in range(len(draft.values["barriers"])):
             draft.put("barriers", number, "types", kind, column, value=value)
     return "values by type"
@@ -41,10 +42,9 @@ def measures(draft: Draft, context: Context, rows: list[dict[str, Any]]) -> str:
             if not text:
                 entry.pop(column, None)
             elif text != as_shown(shown.get(column)):
+                what, is_money = f"{column} in row {number}", column == "cost"
                 is_number = column in TYPE_COLUMNS
-                entry[column] = (
-                    typed_range(text, f"{column} in row {number}") if is_number else text
-                )
+                entry[column] = typed_range(text, what, is_money=is_money) if is_number else text
         listed.append(entry)
     draft.put("plan", "measures", value=listed or None)
     return "the measures"
@@ -102,7 +102,7 @@ def plan(draft: Draft, context: Context, name: str, text: str) -> str:
     if name == "include_natural" and value:
         value = True
     if name == "budget" and value:
-        value = typed_number(value, "The budget")
+        value = typed_money(value, "The budget")
         draft.put("plan", "target", value=None)
     draft.put("plan", name, value=value)
     return "which barriers may be worked on" if name == "include_natural" else f"the {name}"

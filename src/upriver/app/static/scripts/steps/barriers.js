@@ -53,7 +53,7 @@ function oneByOne({ barriers }) {
 
 function byType({ types, barriers }) {
   if (!barriers.rows.length) return oneByOne({ barriers });
-  const cell = ({ key, count }) => (key === "default" ? "Any other" : [plain(key), count > 0 && h("small", {}, ` × ${count}`)]);
+  const cell = ({ key, count }) => (key === "default" ? "Any type left blank" : [plain(key), count > 0 && h("small", {}, ` × ${count}`)]);
   return [
     h("p", { class: "aside" }, "These hold for every barrier of the type that has no value of its own. Where a cell is empty, Upriver assumes one."),
     cellGrid("types", { name: "Types", rows: types, id: { key: "type", label: "Type", kind: "text", cell }, columns: numbers(VALUES) }),

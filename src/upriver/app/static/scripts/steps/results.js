@@ -28,6 +28,7 @@ export function resultsStep(state) {
     budgetField(state),
     warnings.filter(isOfPlan).map(warning),
     table(results),
+    results.ranges.length > 0 && h("p", { class: "aside" }, results.ranges.join(" ")),
     questions.length > 0 && h("p", {}, button(counted(questions.length, "open question"), () => goTo("questions"), { class: "link" }), " could move these figures."),
     others.length > 0 && h("details", {},
       h("summary", {}, counted(others.length, "warning")),
