@@ -144,7 +144,7 @@ def test_a_barrier_can_be_added_where_there_is_no_list(edit):
 def test_measures_species_and_counts_reach_the_study(edit, study):
     edit("cells", cells=[["W1", "cost", "90 000"], ["W2", "cost", "90 000"]])
     edit("measures", rows=[{"measure": "ladder", "type": "dam", "cost": "500", "pass_up": "90%"}])
-    state = edit("plan", name="budget", text="1000")
+    state = edit("plan", name="budget", text="1,000")
     assert [(row["barrier_id"], row["measure"]) for row in state["results"]["plan"]] == [
         ("W2", "ladder")
     ]

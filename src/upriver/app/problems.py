@@ -1,6 +1,7 @@
 """What can go wrong in the app, in words for its user."""
 
 from upriver.common.errors import UpriverError
+from upriver.common.runtime import missing_runtime
 
 
 class ConflictError(UpriverError):
@@ -21,6 +22,8 @@ def message_of(error: Exception) -> str:
     """For bad input, that of the command line."""
     if isinstance(error, UpriverError):
         return str(error)
+    if cure := missing_runtime(error):
+        return cure
     if isinstance(error, MemoryError):
         return "This machine ran out of memory. Close other programs, or use a smaller layer."
     if isinstance(error, OSError) and error.filename:

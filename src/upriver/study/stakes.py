@@ -1,4 +1,8 @@
-"""Solves a study again under the alternative of each open question."""
+"""Solves a study again under the alternative of each open question.
+
+Stakes keep to plan.max_energy_loss_mwh, but not to plan.robust or plan.horizon_years. A bound
+leaves out that estimated widths move with the river above them.
+"""
 
 from collections.abc import Callable
 from functools import partial

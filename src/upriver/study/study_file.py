@@ -24,11 +24,6 @@ def read_study(path: Path) -> tuple[Study, Notes]:
     return Study.parse(values, origin=path.name, folder=path.resolve().parent), notes
 
 
-def load_study(path: Path, overrides: Mapping[str, Any] | None = None) -> Study:
-    """The study in a file. Its paths are relative to it, those in `overrides` to this folder."""
-    return with_overrides(read_study(path)[0], overrides or {})
-
-
 def with_overrides(
     study: Study, overrides: Mapping[str, Any], *, origin: str = "Settings"
 ) -> Study:

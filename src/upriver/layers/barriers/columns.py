@@ -1,4 +1,10 @@
-"""Settles which columns of a barrier table are read as what, and which are in doubt."""
+"""Settles which columns of a barrier table are read as what, and which are in doubt.
+
+A column whose heading and values agree is read. One of which only the values or a part of the
+heading fit is read and asked about. One that may be about something else, that disagrees with a
+column that is read, or whose unit is in doubt is only asked about. A specific heading beats a bare
+one, as `Barrier type` does `type`.
+"""
 
 import re
 from dataclasses import dataclass, field, replace

@@ -1,4 +1,10 @@
-"""Barriers' ids, which do not depend on the order of the rows."""
+"""Barriers' ids, which do not depend on the order of the rows.
+
+A missing id is made from the position, as B-IXCNHDS. An id in several places gets such letters
+added, and one that stands twice within 50 m gets -2. A made-up id survives sorting, deleting and
+adding rows, but changes if its barrier moves by a metre, the coordinate system changes, or another
+barrier comes to or leaves the very same place.
+"""
 
 import hashlib
 from collections.abc import Collection

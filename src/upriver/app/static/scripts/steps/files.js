@@ -73,7 +73,7 @@ function box(section) {
 
 function file(layer) {
   const { section, number, name, preview } = layer;
-  const things = { rivers: "line", barriers: "barrier", counts: "row" }[section];
+  const things = section === "rivers" ? "line" : "row";
   const needsColumns = preview && !preview.has_geometry && /coordinates|no column/.test(layer.error);
   return h("div", { class: "file", key: number },
     h("div", { class: "row" },

@@ -10,7 +10,7 @@ import { budgetField } from "./fish.js";
 const PAPERS = { "brief.pdf": "Brief", "barrier_sheets.pdf": "Barrier sheets", "report.html": "Full report", "results.xlsx": "Excel workbook", "results.gpkg": "Layers for QGIS" };
 const MOST_LISTED = 100;
 
-const isOfPlan = ({ topic }) => ["Portfolio", "Measures", "Costs"].includes(topic);
+const isOfPlan = ({ topic }) => ["Portfolio", "Measures", "Ranking", "Stock", "Species"].includes(topic);
 const warning = ({ topic, text }) => h("p", { class: "notice" }, h("b", {}, `${topic}. `), text);
 
 export function resultsStep(state) {
