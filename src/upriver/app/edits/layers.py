@@ -34,7 +34,7 @@ def add_files(draft: Draft, context: Context, section: str, batch: str) -> str:
             for one in earlier:
                 one["path"] = path
             if not earlier:  # The page shows one table of values by type, for all the lists.
-                types = next((one.get("types", {}) for one in draft.values["barriers"]), {})
+                types = (draft.values["barriers"] or [{}])[0].get("types", {})
                 draft.values["barriers"].append({"path": path, "types": deepcopy(types)})
     elif len(paths) > 1 and section != "rivers":
         raise InputError(f"These are {len(paths)} layers ({names}). Choose one of them here.")
