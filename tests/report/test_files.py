@@ -2,6 +2,7 @@
 
 import datetime
 import json
+import re
 import sqlite3
 import zipfile
 from contextlib import closing
@@ -14,21 +15,24 @@ import pandas as pd
 import pyogrio
 import pytest
 import small_study
-from matplotlib.figure import Figure
 from PIL import Image
 from report_cases import NAMES, forked_river, study, written
 
 from upriver.common.charts import render
-from upriver.common.content import Chapter, Chart, Table
+from upriver.common.content import Chapter, Chart, Steps, Table
 from upriver.common.errors import SettingsError
 from upriver.common.notes import Notes
+from upriver.common.palette import BLUE
 from upriver.report import write
-from upriver.report.figure import draw_overview
 from upriver.report.geopackage import write_geopackage
 from upriver.report.long_sheets import plain_columns
+from upriver.report.papers import steps_chart
+from upriver.report.papers.overview import Overview
+from upriver.report.plans import main_plan
 from upriver.report.scene import Scene
 from upriver.report.settings import ReportSettings
 from upriver.report.themes import themes_of
+from upriver.report.wording import PLAN_COLOUR
 from upriver.report.workbook import write_workbook
 
 
@@ -50,6 +54,17 @@ def run(tmp_path_factory):
 def query(folder, sql):
     with closing(sqlite3.connect(folder / "results.gpkg")) as database:
         return pd.read_sql(sql, database)
+
+
+def drawn(picture, colour):
+    """The points of each path in that colour."""
+    svg = picture if isinstance(picture, dict) else picture.data()
+    paths = ElementTree.fromstring(svg["svg"])
+    return [
+        np.array(re.findall(r"(-?\d+) (-?\d+)", path.get("d")), dtype=float) / 10
+        for path in paths
+        if path.get("stroke") == colour
+    ]
 
 
 def test_the_geopackage_keeps_the_users_columns_beside_unrounded_results(run):
@@ -93,10 +108,12 @@ def test_the_overview_of_a_check_marks_the_repairs():
     rivers, barriers = forked_river()
     barriers.loc[3, "geometry"] = barriers.translate(xoff=-2500)[3]
     findings, _ = study(rivers, barriers, check=True)
-    figure, scene = Figure(), Scene.of(findings)
-    draw_overview(figure, findings, scene)
-    (marks,) = (line for line in figure.axes[0].lines if line.get_label() == "Left out (1)")
-    assert marks.get_xydata() == pytest.approx(scene.drawing.places(barriers.iloc[[3]]))
+    scene = Scene.of(findings)
+    overview = Overview(findings, scene)
+    (entry,) = (one for one in overview.repairs() if one["label"] == "Left out (1)")
+    (ring,) = drawn(overview.picture, entry["rim"])
+    place = overview.window.points(scene.drawing.places(barriers.iloc[[3]]))
+    assert (ring.min(axis=0) + ring.max(axis=0)) / 2 == pytest.approx(place[0], abs=0.1)
 
 
 def test_qgis_finds_one_default_style_a_layer_and_it_classes_each_feature_once(run):
@@ -186,10 +203,14 @@ def test_the_geopackage_and_the_overview_show_the_plan(planned):
     gaining = findings.reaches["id"][findings.reaches["smolts_gain"] > 0]
     assert set(query(folder, f"SELECT id FROM reaches WHERE {band}")["id"]) == set(gaining)
 
-    figure, scene = Figure(), Scene.of(findings)
-    draw_overview(figure, findings, scene)
-    marks = {text.get_text(): text.xy for text in figure.axes[0].texts}
-    assert np.array([marks[mark] for mark in "ABC"]) == pytest.approx(scene.drawing.places(layer))
+    scene = Scene.of(findings)
+    overview = Overview(findings, scene)
+    overview.measures(main_plan(findings), 10)
+    marks = {label["text"]: (label["x"], label["y"]) for label in overview.picture.data()["labels"]}
+    leaders = np.array(drawn(overview.picture, PLAN_COLOUR)[:3])
+    places = overview.window.points(scene.drawing.places(layer))
+    assert leaders[:, 0] == pytest.approx(places, abs=0.05)
+    assert leaders[:, 1] == pytest.approx(np.array([marks[mark] for mark in "ABC"]), abs=0.05)
 
 
 def test_the_summary_holds_the_totals_notes_and_assumptions(run):
@@ -315,6 +336,26 @@ def test_chapters_without_a_map(tmp_path):
     assert "<script" not in page and "unseen" not in page
     assert len(pd.read_csv(tmp_path / "counts.csv")) == 30
     assert (tmp_path / "trend.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_chart_of_steps_can_be_read_back_from_its_axes(seed):
+    rng = np.random.default_rng(seed)
+    points = np.cumsum(rng.random((6, 2)), axis=0) * 10.0 ** rng.integers(-2, 9, 2)
+    points[:, 1] -= seed % 2 * points[2, 1]  # a forced measure can lose fish
+    chart = steps_chart(Steps(points, tuple(points[3]), "Budget", "Gain", cap=points[4, 0]))[
+        "chart"
+    ]
+    ticks = [one for one in chart["labels"] if one["text"][-1].isdigit()]
+    read = []
+    for axis, (key, kind) in enumerate((("x", ""), ("y", "right"))):
+        pairs = [(t[key], float(t["text"].replace(",", ""))) for t in ticks if t["kind"] == kind]
+        assert 2 <= len(pairs) <= 12
+        line = np.polyfit(*np.transpose(pairs), 1)
+        read.append(np.polyval(line, np.vstack(drawn(chart, BLUE))[::2, axis]))
+        plan = np.polyval(line, drawn(chart, PLAN_COLOUR)[0][0, axis])
+        assert plan == pytest.approx(points[3, axis], abs=0.001 * np.ptp(points[:, axis]))
+    assert (np.abs(np.transpose(read) - points) < 0.001 * np.ptp(points, axis=0)).all()
 
 
 def test_charts_spell_out_log_axes_and_take_any_name():

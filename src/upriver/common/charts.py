@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from matplotlib.axis import Axis
     from matplotlib.figure import Figure
 
+DPI = 170
 _SIZE_INCHES = (7.0, 3.8)
 _STYLE: dict[Any, Any] = {
     "font.size": 9.5,
@@ -47,7 +48,7 @@ def percent(axis: "Axis") -> None:
     axis.set_major_formatter(lambda value, _: f"{100 * value:,.6g} %")
 
 
-def render(draw: Callable[["Figure"], None], *, kind: str = "png", dpi: int = 170) -> bytes:
+def render(draw: Callable[["Figure"], None], *, dpi: int = DPI) -> bytes:
     """The picture that `draw` makes on an empty figure. The caller's own style is left alone."""
     import matplotlib.style
     from matplotlib.figure import Figure
@@ -60,8 +61,7 @@ def render(draw: Callable[["Figure"], None], *, kind: str = "png", dpi: int = 17
         figure = Figure(figsize=_SIZE_INCHES, layout="constrained")
         draw(figure)
         _spell_out_log_axes(figure)
-        undated = {"CreationDate": None} if kind == "pdf" else None
-        figure.savefig(picture, format=kind, dpi=dpi, metadata=undated)
+        figure.savefig(picture, format="png", dpi=dpi)
     return picture.getvalue()
 
 

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from upriver.common.arrays import Floats
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
@@ -28,12 +30,27 @@ class Table:
 
 
 @dataclass(frozen=True)
+class Steps:
+    """A gain that rises in steps. Most runs have no other chart, and so need no matplotlib."""
+
+    points: Floats
+    """A row of x and y for each step, in order."""
+    plan: tuple[float, float] | None = None
+    x_label: str = ""
+    y_label: str = ""
+    dotted: bool = False
+    """Whether each step is marked."""
+    cap: float | None = None
+    """An x to draw a line at."""
+
+
+@dataclass(frozen=True)
 class Chart:
-    """`draw` fills an empty matplotlib figure; it is called only if the chart is written."""
+    """`draw` is `Steps`, or fills an empty matplotlib figure when the chart is written."""
 
     name: str
     title: str
-    draw: Callable[["Figure"], None]
+    draw: Callable[["Figure"], None] | Steps
     caption: str = ""
 
 

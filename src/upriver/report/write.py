@@ -3,24 +3,23 @@
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import geopandas as gpd
 import pandas as pd
 
-from upriver.common.charts import render
-from upriver.common.content import MAIN_TABLES, Chapter, Table
+from upriver.common.charts import DPI, render
+from upriver.common.content import MAIN_TABLES, Chapter, Steps, Table
 from upriver.common.errors import listing
 from upriver.common.notes import Notes
 from upriver.common.progress import stage
 from upriver.report.csv_files import write_csv, write_json
 from upriver.report.drawing import Drawing, draw_catchment
-from upriver.report.figure import draw_overview
 from upriver.report.findings import Findings
 from upriver.report.geopackage import write_geopackage
 from upriver.report.page import chapters_html, plain_page
+from upriver.report.papers import Press, overview_content, steps_chart, write_papers
 from upriver.report.qgis_styles import write_styles
 from upriver.report.scene import Scene
 from upriver.report.settings import ReportSettings
@@ -40,40 +39,39 @@ def write_findings(findings: Findings, folder: Path, settings: ReportSettings) -
     tables = list(({table.name: table for table in _layers(findings)} | findings.tables).values())
     themes = themes_of(findings)
     reaches = next(table for table in tables if table.name == "reaches")
-    with stage("Writing the GeoPackage"), ThreadPoolExecutor(1) as beside:
-        longest_table = beside.submit(write_csv, reaches.rows, folder / "reaches.csv")
-        path = folder / "results.gpkg"
-        write_styles(findings, themes, write_geopackage(findings, path), path)
-        longest_table.result()
-    pictures = _write_charts(findings.chapters, folder / "charts")
     figure, workbook = _extras(findings, settings)
-    with stage("Drawing the map"):
-        scene = Scene.of(findings, themes) if settings.html or figure else None
-        if scene and scene.drawing.generalised:
-            notes.info("Output", _generalisation(scene.drawing))
-        if scene and figure:
-            draw = partial(draw_overview, findings=findings, scene=scene)
-            (folder / f"overview.{figure}").write_bytes(render(draw, kind=str(figure), dpi=200))
-    if findings.stocks and _has_papers(findings, settings, is_drawn=scene is not None):
-        from upriver.report.papers import write_papers
+    with Press() as press:  # which goes first, so that it works beside all the rest
+        pictures = _write_charts(findings.chapters, folder / "charts", press)
+        with stage("Drawing the map"):
+            scene = Scene.of(findings, themes) if settings.html or figure else None
+            if scene and scene.drawing.generalised:
+                notes.info("Output", _generalisation(scene.drawing))
+            if scene and figure:
+                content = overview_content(findings, scene)
+                press.set("overview.typ", content, folder / f"overview.{figure}")
+        if findings.stocks and _has_papers(findings, settings, is_drawn=scene is not None):
+            with stage("Setting the brief and the barrier sheets"):
+                drawing = scene.drawing if scene else draw_catchment(findings.catchment)
+                write_papers(findings, drawing, folder, press)
+        with stage("Writing the GeoPackage"), ThreadPoolExecutor(1) as beside:
+            longest_table = beside.submit(write_csv, reaches.rows, folder / "reaches.csv")
+            path = folder / "results.gpkg"
+            write_styles(findings, themes, write_geopackage(findings, path), path)
+            longest_table.result()
+        tables = _write_tables(
+            tables, notes, findings.summary, folder, folder / "tables", workbook, reaches
+        )
+        if workbook:
+            from upriver.report.front_sheets import answer_lines, listings
 
-        with stage("Setting the brief and the barrier sheets"):
-            drawing = scene.drawing if scene else draw_catchment(findings.catchment)
-            write_papers(findings, drawing, folder)
-    tables = _write_tables(
-        tables, notes, findings.summary, folder, folder / "tables", workbook, reaches
-    )
-    if workbook:
-        from upriver.report.front_sheets import answer_lines, listings
-
-        with stage("Writing the workbook"):
-            front = answer_lines(findings), listings(findings, _most_rows(workbook))
-            _write_workbook(tables, findings.summary, folder, workbook, *front)
+            with stage("Writing the workbook"):
+                front = answer_lines(findings), listings(findings, _most_rows(workbook))
+                _write_workbook(tables, findings.summary, folder, workbook, *front)
     if settings.html:
         from upriver.report.map import make_map
 
         with stage("Writing the page"):
-            report = chapters_html(findings.chapters, findings.tables, notes, pictures)
+            report = chapters_html(findings.chapters, findings.tables, notes, _read(pictures))
             files = [path.name for path in folder.iterdir()]
             page = make_map(findings, settings, scene=scene, report=report, files=files)
             page.save(folder / "report.html")
@@ -91,12 +89,13 @@ def write_chapters(
 ) -> None:
     """Write the tables, charts, workbook, summary and page of an analysis that has no map."""
     settings = settings or ReportSettings()
-    pictures = _write_charts(chapters, folder)
+    with Press() as press:
+        pictures = _write_charts(chapters, folder, press)
     every = _write_tables(list(tables.values()), notes, summary, folder, folder, settings.workbook)
     if settings.workbook:
         _write_workbook(every, summary, folder, settings.workbook)
     if settings.html:
-        page = plain_page(title, chapters, tables, notes, pictures)
+        page = plain_page(title, chapters, tables, notes, _read(pictures))
         (folder / "report.html").write_text(page, encoding="utf-8")
 
 
@@ -156,14 +155,21 @@ def _with_coordinates(points: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(x=places.x, y=places.y)
 
 
-def _write_charts(chapters: Sequence[Chapter], folder: Path) -> dict[str, bytes]:
-    pictures = {}
+def _write_charts(chapters: Sequence[Chapter], folder: Path, press: Press) -> list[Path]:
+    paths = []
     with stage("Drawing the charts"):
         for chart in (chart for chapter in chapters for chart in chapter.charts):
-            pictures[chart.name] = render(chart.draw)
             folder.mkdir(exist_ok=True)
-            (folder / f"{chart.name}.png").write_bytes(pictures[chart.name])
-    return pictures
+            paths.append(folder / f"{chart.name}.png")
+            if isinstance(chart.draw, Steps):
+                press.set("chart.typ", steps_chart(chart.draw), paths[-1], dpi=DPI)
+            else:
+                paths[-1].write_bytes(render(chart.draw))
+    return paths
+
+
+def _read(pictures: list[Path]) -> dict[str, bytes]:
+    return {path.stem: path.read_bytes() for path in pictures}
 
 
 def _write_tables(

@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from upriver.analyses.measure_details import DetailedPlan
+from upriver.common.content import Steps
 from upriver.common.words import counted, percentage, rounded
 from upriver.report.answer import Answer, answer_of
 from upriver.report.cautions import cautions, without_cure
 from upriver.report.findings import Findings
 from upriver.report.key_figures import KeyFigure, key_figures
-from upriver.report.papers.curve import budget_curve
+from upriver.report.papers.curve import small_curve
 from upriver.report.papers.maps import PlanMaps
 from upriver.report.plans import measure_rows, packages, plan_cost, scenario_plans
 from upriver.report.wording import PLAN_COLOUR, cost_text, place_label, shortened, signed
@@ -143,8 +144,10 @@ def _curve(findings: Findings, plan: DetailedPlan) -> dict[str, Any]:
     caption = f"The best gain found ({findings.state.unit}) against {budget}."
     if not summary.get("curve_is_whole", True):
         caption += " Only some budgets were solved."
-    marked = summary["portfolio"] if plan.together else None
-    return {"curve": budget_curve(table.rows, marked, 225, 125), "curve_caption": caption}
+    best = summary["portfolio"] if plan.together else None
+    points = table.rows[["cost", "gain"]].to_numpy(dtype=float)
+    steps = Steps(points, plan=(best["cost"], best["gain"]) if best else None)
+    return {"curve": small_curve(steps, 225, 125), "curve_caption": caption}
 
 
 def _rests_on(findings: Findings, answer: Answer) -> list[tuple[str, str]]:

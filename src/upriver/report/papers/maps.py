@@ -99,7 +99,7 @@ class PlanMaps:
         reaches, lines, legend = self._rivers(picture, window, access, local=row is not None)
         others, barrier_legend = self._barriers(picture, window)
         if not self._drawing.schematic:
-            _scale_and_north(picture, window, space)
+            scale_and_north(picture, window, space)
         self._measures(picture, window, space, row)
         self._mouths(picture, window, space)
         space.take(window.points(self._drawing.barriers[others]), (4, 4))
@@ -260,7 +260,7 @@ def _along(
             return
 
 
-def _scale_and_north(picture: Picture, window: Window, space: FreeSpace) -> None:
+def scale_and_north(picture: Picture, window: Window, space: FreeSpace) -> None:
     width, height = picture.size.tolist()
     length_km = round_length(width / 5 * window.metres_a_point / 1000)
     end, level = 10 + 1000 * length_km / window.metres_a_point, height - 9

@@ -1,10 +1,13 @@
 """A drawing for a paper: shapes as SVG, and words that the typesetter sets on top as text."""
 
+import base64
+import io
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from upriver.common.arrays import Floats
 from upriver.common.palette import INK
@@ -28,7 +31,8 @@ class Picture:
 
     def lines(self, lines: Any, colour: str, width: float, *, dashed: bool = False) -> None:
         """Some shapely lines."""
-        dashes = f' stroke-dasharray="{2.5 * _STEPS_A_POINT}"' if dashed else ""
+        dash, gap = max(2.2 * width, 2) * _STEPS_A_POINT, max(1.2 * width, 1.2) * _STEPS_A_POINT
+        dashes = f' stroke-linecap="butt" stroke-dasharray="{dash:.0f} {gap:.0f}"' if dashed else ""
         self._path(lines, f'fill="none" {_stroke(colour, width)}{dashes}')
 
     def line(self, points: Iterable[Any], colour: str, width: float, **style: bool) -> None:
@@ -38,12 +42,27 @@ class Picture:
         rings = shapely.get_rings(shapely.get_parts(polygons))
         self._path(rings, f'fill="{colour}" fill-rule="evenodd"')
 
-    def dots(self, centres: Floats, radius: float, colour: str, rim: str = "#fff") -> None:
+    def dots(
+        self, centres: Floats, radius: float, colour: str, rim: str = "#fff", rim_pt: float = 0.5
+    ) -> None:
         """Drawn as lines of no length with round ends, so that thousands make one shape."""
-        places = _steps(np.reshape(centres, (-1, 2))).tolist()
+        centres = np.reshape(centres, (-1, 2))
+        places = _steps(centres[np.isfinite(centres).all(axis=1)]).tolist()
         if data := "".join(f"M{x} {y}h.1" for x, y in places):
-            for paint, across in ((rim, 2 * radius + 1), (colour, 2 * radius)):
+            for paint, across in ((rim, 2 * (radius + rim_pt)), (colour, 2 * radius)):
                 self._shapes.append(f'<path d="{data}" {_stroke(paint, across)}/>')
+
+    def image(self, pixels: NDArray[np.uint8], corners: Floats) -> None:
+        """Red, green and blue pixels between two opposite corners."""
+        from PIL import Image
+
+        png = io.BytesIO()
+        Image.fromarray(pixels).save(png, "PNG", compress_level=1)
+        (x, y), (across, down) = _steps(corners.min(axis=0)), _steps(np.ptp(corners, axis=0))
+        self._shapes.append(
+            f'<image x="{x}" y="{y}" width="{across}" height="{down}" preserveAspectRatio="none" '
+            f'href="data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"/>'
+        )
 
     def text(
         self, text: str, at: Any, size: float, colour: str = INK, kind: str = "", angle: float = 0

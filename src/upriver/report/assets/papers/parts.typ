@@ -51,15 +51,15 @@
       place(dx: x, dy: y, rect(width: width, height: height, stroke: 1pt + colour.plan))
     }
     for label in drawn.labels {
-      let (side, shift) = (left: (left, 0pt), right: (right, 200pt)).at(
-        label.kind, default: (center, 100pt),
+      let (side, shift) = (left: (left, 0pt), right: (right, 600pt)).at(
+        label.kind, default: (center, 300pt),
       )
       let style = (
         bold: (font: sans, weight: "bold"), name: (style: "italic", size: label.size * 1.2pt),
       ).at(label.kind, default: (font: sans))
       let words = text(size: label.size * 1pt, fill: rgb(label.colour), text(..style, label.text))
       place(dx: label.x * 1pt - shift, dy: label.y * 1pt - 10pt, rotate(
-        label.angle * 1deg, box(width: 200pt, height: 20pt, align(side + horizon, words)),
+        label.angle * 1deg, box(width: 600pt, height: 20pt, align(side + horizon, words)),
       ))
     }
   },
