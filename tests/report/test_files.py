@@ -343,9 +343,8 @@ def test_a_chart_of_steps_can_be_read_back_from_its_axes(seed):
     rng = np.random.default_rng(seed)
     points = np.cumsum(rng.random((6, 2)), axis=0) * 10.0 ** rng.integers(-2, 9, 2)
     points[:, 1] -= seed % 2 * points[2, 1]  # a forced measure can lose fish
-    chart = steps_chart(Steps(points, tuple(points[3]), "Budget", "Gain", cap=points[4, 0]))[
-        "chart"
-    ]
+    steps = Steps(points, tuple(points[3]), "Budget", "Gain", cap=points[4, 0])
+    chart = steps_chart(steps)["chart"]
     ticks = [one for one in chart["labels"] if one["text"][-1].isdigit()]
     read = []
     for axis, (key, kind) in enumerate((("x", ""), ("y", "right"))):

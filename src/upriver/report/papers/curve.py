@@ -39,7 +39,8 @@ def _draw(
     high = low + (high - low) * [1.04, 1.1]
     (width, height), names_pt = picture.size, 1.8 * type_pt * bool(steps.x_label)
     ys = _ticks(low[1], high[1], 3)
-    xs = _ticks(low[0], high[0], width / (18 + 2.5 * text_size(label(round(high[0])), type_pt)[0]))
+    each_pt = 2.5 * (8 + text_size(label(round(high[0])), type_pt)[0])  # at the closest spacing
+    xs = _ticks(low[0], high[0], min(width / each_pt, 4))
     if (points[:, 0] % 1 == 0).all():
         xs = xs[xs % 1 == 0]
     left = 4 + names_pt + max(text_size(label(tick), type_pt)[0] for tick in ys)
