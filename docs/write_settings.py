@@ -12,6 +12,7 @@ from typing import NamedTuple
 from pydantic.fields import FieldInfo
 from pydantic_core import to_jsonable_python
 
+from upriver.common.descriptions import described_fields
 from upriver.common.options import Options, models_in
 from upriver.common.ranges import Range
 from upriver.study.settings import Study
@@ -80,7 +81,7 @@ def sections(
     model: type[Options], path: str = "", title: str = "Top level", purpose: str = ""
 ) -> Iterator[tuple[str, str, list[Row]]]:
     rows, inner = [], []
-    for name, field in model.model_fields.items():
+    for name, field in described_fields(model).items():
         key = field.alias or name
         if group := next(models_in(field.annotation), None):
             key = path + key + ".NAME" * mentions(field.annotation, dict)

@@ -9,6 +9,7 @@ from catch_tables import warnings_of
 
 from upriver import models
 from upriver.cli.main import main
+from upriver.common.descriptions import described_fields
 from upriver.models.catalogue import MODELS
 from upriver.network.passage import Passage
 from upriver.population.presets import preset
@@ -34,7 +35,7 @@ def test_help_lists_every_model_and_explains_every_setting(name, capsys):
     assert f"  {name} " in capsys.readouterr().out
     assert main(["model", name, "--help"]) == 0
     text = capsys.readouterr().out
-    for key, field in MODELS[name].options.model_fields.items():
+    for key, field in described_fields(MODELS[name].options).items():
         assert field.description
         assert f"  {key} " in text
 

@@ -14,7 +14,7 @@ from report_cases import forked_river
 import upriver
 from upriver.report.drawing import draw_catchment
 from upriver.report.free_space import FreeSpace
-from upriver.report.papers import write_papers
+from upriver.report.papers import Press, write_papers
 
 NAMES = ['#panic("x") $a$ *b*', "Плотина Łęczyca", "Φράγμα წისქვილი", "] <svg> \\ @x // _y_", "-"]
 QUICK = {"report": {"html": False, "figure": False, "workbook": False}, "questions.effort_s": 0}
@@ -53,7 +53,8 @@ def numbers_in(value):
 
 def papers(result, folder, **drawing):
     findings = result._findings
-    write_papers(findings, draw_catchment(findings.catchment, **drawing), folder)
+    with Press() as press:
+        write_papers(findings, draw_catchment(findings.catchment, **drawing), folder, press)
     return pages(folder / "brief.pdf"), pages(folder / "barrier_sheets.pdf")
 
 

@@ -41,7 +41,9 @@ class _ModelCommand(click.Command):
     model: "Model"
 
     def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        fields = self.model.options.model_fields
+        from upriver.common.descriptions import described_fields
+
+        fields = described_fields(self.model.options)
         with formatter.section("Settings, for --set or a .toml file"):
             formatter.write_dl([(name, _explained(field)) for name, field in fields.items()])
         super().format_epilog(ctx, formatter)

@@ -8,6 +8,8 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from upriver.common.descriptions import described_fields
+
 _WIDTH = 100
 
 
@@ -62,7 +64,7 @@ def section_lines(
     lines = []
     for key in {**given, **hints}:
         if key not in skip:
-            lines += comment(model.model_fields[key].description or "")
+            lines += comment(described_fields(model)[key].description or "")
             lines.append(setting(key, given[key]) if key in given else hint(key, hints[key]))
     return lines
 

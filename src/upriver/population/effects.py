@@ -10,6 +10,9 @@
 | `added_capacity`, `added_capacity_<name>` | The capacity that it gains, for a species if named |
 """
 
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
 import numpy as np
 import pandas as pd
 
@@ -17,27 +20,29 @@ from upriver.common.arrays import Floats, Ints
 from upriver.network import PASS_COLUMNS, Passage
 from upriver.population.stock import Stock
 
+Measures: TypeAlias = pd.DataFrame | Mapping[str, Any]
+"""Rows of the table, or just their columns by name, which are far quicker to make and read."""
 
-def passage_after(measures: pd.DataFrame, stock: Stock | None = None) -> Passage:
+
+def passage_after(measures: Measures, stock: Stock | None = None) -> Passage:
     """What each measure leaves at its barrier, for a stock or for no species in particular."""
     chances = []
     for column in PASS_COLUMNS:
-        values = measures[column].to_numpy(dtype=float)
+        values = np.asarray(measures[column], dtype=float)
         if stock and (own_column := f"{column}_{stock.species.name}") in measures:
-            own = measures[own_column].to_numpy(dtype=float)
+            own = np.asarray(measures[own_column], dtype=float)
             values = np.where(np.isnan(own), values, own)
         chances.append(values)
     return Passage.of(*chances)
 
 
-def habitat_reach(measures: pd.DataFrame) -> Ints:
+def habitat_reach(measures: Measures) -> Ints:
     """The reach that gains habitat: a restored one, or one that a removed dam's pond drowned."""
-    return measures["habitat_reach" if "habitat_reach" in measures else "reach"].to_numpy(
-        dtype=np.int64
-    )
+    column = "habitat_reach" if "habitat_reach" in measures else "reach"
+    return np.asarray(measures[column], dtype=np.int64)
 
 
-def added_capacity(measures: pd.DataFrame, stock: Stock) -> Floats:
+def added_capacity(measures: Measures, stock: Stock) -> Floats:
     """The fry that each measure makes room for, of this stock's species."""
     own = f"added_capacity_{stock.species.name}"
-    return measures[own if own in measures else "added_capacity"].to_numpy(dtype=float)
+    return np.asarray(measures[own if own in measures else "added_capacity"], dtype=float)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from upriver.common.arrays import Floats, Ints
 from upriver.network import Passage, River
-from upriver.population.effects import added_capacity, habitat_reach, passage_after
+from upriver.population.effects import Measures, added_capacity, habitat_reach, passage_after
 from upriver.population.objective import (
     FISH_OBJECTIVES,
     UNITS,
@@ -339,9 +339,9 @@ class RiverState:
         )
         return replace(self, barriers=shared, passages=_shared_where_equal(shared, passages))
 
-    def after(self, measures: pd.DataFrame) -> "RiverState":
+    def after(self, measures: Measures) -> "RiverState":
         """Once these rows of the table of measures are carried out. See `effects`."""
-        barrier, reach = measures["barrier"].to_numpy(), habitat_reach(measures)
+        barrier, reach = np.asarray(measures["barrier"]), habitat_reach(measures)
         on_barrier, on_reach = barrier >= 0, reach >= 0
         shared, *own = (
             passage_after(measures, one).take(on_barrier) for one in (None, *self.stocks)
@@ -358,7 +358,7 @@ class RiverState:
             for stock in self.stocks
             for added in [added_capacity(measures, stock)]
         ]
-        area = self.habitat_m2 + by_reach(measures["added_habitat_m2"].to_numpy())
+        area = self.habitat_m2 + by_reach(np.asarray(measures["added_habitat_m2"]))
         return state.with_stocks(stocks, area)
 
 

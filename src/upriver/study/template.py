@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from upriver.common.descriptions import described_fields
 from upriver.common.errors import OutputError, SettingsError, listing
 from upriver.common.notes import Notes
 from upriver.common.options import Options
@@ -192,7 +193,8 @@ def _species_lines(species: SpeciesSettings, written: Mapping[str, Any]) -> list
             continue
         taken.add(OTHER_RETURN_RATE.get(key))
         preset = PRESETS[species.preset][key]
-        lines += comment(f"{SpeciesSettings.model_fields[key].description} From: {preset.source}")
+        meaning = described_fields(SpeciesSettings)[key].description
+        lines += comment(f"{meaning} From: {preset.source}")
         lines.append(hint(key, preset.value))
     return lines
 

@@ -56,7 +56,7 @@ def headline_range(
         state = drawn.today
         totals[draw] = [state.count(name).sum() for name in counts]
         if after:
-            gains[draw] = state.after(drawn.measures).total() - state.total()
+            gains[draw] = state.after(drawn.measure_columns).total() - state.total()
         failing += _failing(state)
     spread = {name: _spread(values, even) for name, values in zip(counts, totals.T, strict=True)}
     if after:

@@ -102,9 +102,9 @@ def _kept(request: Request, number: int, draw: Draw) -> _Draw:
     counts, totals = _solved(draw.today, draw.model.counts)
     after, cost = totals, 0.0
     if draw.model.measures and len(draw.model.measures.index):
-        measures = draw.measures
+        measures = draw.measure_columns
         after = _solved(draw.today.after(measures), draw.model.counts)[1]
-        cost = measures["cost"].to_numpy().sum()
+        cost = np.asarray(measures["cost"]).sum()
     kept = counts.astype(np.float32) if number < request.pool_draws else None
     ranking = None
     if number < request.rank_draws:

@@ -96,8 +96,8 @@ class UncertainMeasures:
 
     def draw(
         self, today: RiverState, scores: Floats, densities: list[Values], ponds: Floats
-    ) -> pd.DataFrame:
-        """`today` is the same draw's river.
+    ) -> dict[str, Any]:
+        """The table's columns. `today` is the same draw's river.
 
         Its stocks' `densities` and its `ponds`' areas are over their best estimates.
         """
@@ -112,7 +112,7 @@ class UncertainMeasures:
         changed["added_habitat_m2"] = np.asarray(self.columns["added_habitat_m2"]) * size
         if self.costs:
             changed["cost"] = self.costs.draw(scores)
-        return pd.DataFrame(self.columns | changed, self.index, copy=False)
+        return self.columns | changed
 
 
 def _stacked(passages: list[Passage]) -> Floats:

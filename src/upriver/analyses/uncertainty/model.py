@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -33,8 +34,13 @@ class Draw:
 
     @property
     def measures(self) -> pd.DataFrame:
-        """The model's rows, for `today.after` or a search. `cost` is drawn, and `price` is not."""
+        """The model's rows, for a search. `cost` is drawn, and `price` is not."""
         return self._table(self.model.measures)
+
+    @property
+    def measure_columns(self) -> dict[str, Any]:
+        """The same for `today.after`, which needs no table."""
+        return self._columns(self.model.measures)
 
     def removal_gains(self) -> Floats:
         """Of each of the model's removals alone. Plain ones need no table; that is quicker."""
@@ -45,6 +51,9 @@ class Draw:
         return measure_gains(self.today, self._table(removals))
 
     def _table(self, measures: UncertainMeasures | None) -> pd.DataFrame:
+        return pd.DataFrame(self._columns(measures), measures and measures.index, copy=False)
+
+    def _columns(self, measures: UncertainMeasures | None) -> dict[str, Any]:
         if measures is None:
             raise ValueError("the model was made without these measures")
         densities = [stock.density_factor(self.scores) for stock in self.model.stocks]

@@ -7,7 +7,6 @@ the gap. No end is joined uphill, to a much smaller stream, or just beside the o
 
 import numpy as np
 from scipy.sparse.csgraph import minimum_spanning_tree
-from scipy.spatial import KDTree
 
 from upriver.common.arrays import Bools, Floats, Ints
 from upriver.common.grouping import adjacency, least, marked
@@ -128,6 +127,8 @@ def _either_way(lines: Lines, evidence: Evidence) -> Bools:
 def _candidates(lines: Lines, seekers: Ints, upper: Ints, is_source: Bools) -> tuple[Ints, Ints]:
     """Pairs of an end and a line of another piece: all that are near, and those that leave the
     nearest nodes and sources further off."""
+    from scipy.spatial import KDTree  # slow to import, and a whole river needs none
+
     xy, piece = lines.node_xyz[:, :2], lines.line_piece
 
     def is_apart(seeker: Ints, line: Ints) -> Bools:
