@@ -1,66 +1,54 @@
-"""Runs independent tasks on this machine's cores or on a Dask cluster, in a fixed order."""
+"""Runs independent tasks on this machine's cores or on a Dask cluster, in a fixed order.
 
-import logging
+joblib is not used: it runs ahead of the reader without limit, sends the shared value with every
+task, fails when a process dies, and starts processes for work of any length.
+"""
+
 import os
-import signal
-import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, CancelledError, Future
-from contextlib import contextmanager, suppress
+from concurrent.futures import BrokenExecutor
+from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
-from functools import partial
-from typing import Any, TypeVar
+from typing import Any, Generic, Self, TypeVar
 
 from pydantic import Field
 
-from upriver.common.errors import SettingsError
 from upriver.common.options import Options
 from upriver.common.progress import change_of_pace
+from upriver.common.workers import Cluster, Processes, connect
 
 Shared = TypeVar("Shared")
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
 
-_CONNECT_TIMEOUT_S = 10
-_WAIT_FOR_WORKERS_S = 30.0
-_LOOK_EVERY_S = 1.0
 _WORTH_A_PROCESS_S = 3.0
 """A new process spends about this long on imports, so it needs at least as much work."""
+_FOR_MANY_ROUNDS = 8
+"""The most processes to start when it is not known how much work is to come."""
 
 
 class ComputeSettings(Options):
     workers: int | None = Field(None, ge=1)
     """The most cores to use on this machine, for work that is long enough to gain from them."""
     scheduler: str | None = None
-    """The address of a Dask scheduler that runs draws and basins instead."""
+    """The address of a Dask scheduler that runs draws, fits and basins instead."""
 
 
-@dataclass(frozen=True)
-class _Pool:
-    workers: int = os.cpu_count() or 1
-    cluster: Any = None
-
-
-_pool: ContextVar[_Pool | None] = ContextVar("pool", default=None)
-_in_this_process: dict[str, Any] = {}
+_cores_and_client: ContextVar[tuple[int | None, Any]] = ContextVar("pool", default=(None, None))
 
 
 @contextmanager
 def computing(settings: ComputeSettings) -> Iterator[None]:
-    """Apply `settings` to every `map_tasks` inside this block."""
-    if settings.scheduler:
-        pool = _Pool(cluster=_connect(settings.scheduler))
-    else:
-        pool = _Pool(settings.workers) if settings.workers else _Pool()
-    token = _pool.set(pool)
+    """Apply `settings` to every `map_tasks` and `Team` inside this block."""
+    client = connect(settings.scheduler) if settings.scheduler else None
+    token = _cores_and_client.set((settings.workers, client))
     try:
         yield
     finally:
-        _pool.reset(token)
-        if pool.cluster:
-            pool.cluster.close()
+        _cores_and_client.reset(token)
+        if client:
+            client.close()
 
 
 def map_tasks(
@@ -71,150 +59,82 @@ def map_tasks(
     `function` must be pure and defined at module level, and a task must carry its own seed: then
     the answers do not depend on where they were computed.
     """
-    from upriver.common.clock import clock
-
-    pool, waiting = _pool.get() or _Pool(), deque(tasks)
-    if pool.cluster:
-        yield from _on_cluster(function, shared, waiting, pool.cluster)
-    # The first tasks show whether the rest are worth other processes. The very first may import.
-    total, spent_s = len(waiting), 0.0
-    while waiting:
-        start = clock()
-        answer = _alone(function, shared, waiting.popleft())
-        timed = total - len(waiting) - 1
-        spent_s += clock() - start if timed else 0.0
-        yield answer
-        worth = int(spent_s / max(timed, 1) * len(waiting) / _WORTH_A_PROCESS_S)
-        if (workers := min(pool.workers, len(waiting), worth)) > 1:
-            yield from _in_processes(function, shared, waiting, workers)
-            pool = _Pool(workers=1)  # for what is left if the processes died
-            change_of_pace()
+    with Team(shared) as team:
+        yield from team.map(function, tasks)
 
 
-def _in_processes(function: Any, shared: Any, tasks: deque[Any], workers: int) -> Iterator[Any]:
-    """Not threads, which the draws hold up; and loky, so that a script needs no main guard."""
-    from loky import ProcessPoolExecutor
+class Team(Generic[Shared]):
+    """For several rounds of `map_tasks` with one shared value, which the workers keep."""
 
-    processes = ProcessPoolExecutor(
-        workers,
-        initializer=_start_process,
-        initargs=(function, shared),
-        env={"OPENBLAS_NUM_THREADS": "1"},
-    )
-    submit = partial(processes.submit, _run_in_process)
-    change_of_pace()
-    try:
-        yield from _in_order(submit, Future.result, tasks, lambda: workers)
-    except BrokenExecutor:
-        pass
-    finally:
-        processes.shutdown(kill_workers=bool(tasks))
+    def __init__(self, shared: Shared) -> None:
+        cores, client = _cores_and_client.get()
+        self.shared, self._cores, self._spent_s = shared, cores or os.cpu_count() or 1, 0.0
+        self._workers: Cluster | Processes | None = Cluster(client, shared) if client else None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, error: object, *_: object) -> None:
+        if self._workers:
+            self._workers.close(at_once=error is not None)
+        self._workers, self._cores = None, 1
+
+    @property
+    def size(self) -> int:
+        """How many tasks would run at once, as things stand."""
+        return max(self._workers.size, 1) if self._workers and self._workers.ready else 1
+
+    def map(
+        self, function: Callable[[Shared, Task], Answer], tasks: Iterable[Task]
+    ) -> Iterator[Answer]:
+        """As `map_tasks`."""
+        waiting = deque(tasks)
+        if self._spent_s > 2 * _WORTH_A_PROCESS_S:  # Short rounds have added up, and may go on.
+            self._start(_FOR_MANY_ROUNDS)
+        while waiting:
+            yield from self._here(function, waiting)
+            try:
+                yield from self._elsewhere(function, waiting)
+            except BrokenExecutor as error:  # A process has died, so the rest is done here.
+                self.__exit__(error)
+                change_of_pace()
+
+    def _here(self, function: Any, waiting: deque[Any]) -> Iterator[Any]:
+        """Until workers are ready, or the tasks so far show that they are worth waiting for."""
+        from upriver.common.clock import clock
+
+        done, after_first_s, worth = 0, 0.0, 0
+        while waiting and not (self._workers and (worth > 1 or self._workers.ready)):
+            start = clock()
+            answer = _alone(self.shared, function, waiting.popleft())
+            took_s = clock() - start
+            self._spent_s += took_s
+            after_first_s += took_s if done else 0.0
+            # Some seconds of the first task may be imports.
+            each_s = after_first_s / done if done else took_s - 2 * _WORTH_A_PROCESS_S
+            worth = min(int(each_s * len(waiting) / _WORTH_A_PROCESS_S), len(waiting))
+            done += 1
+            yield answer
+            self._start(worth)
+            if self._workers:
+                change_of_pace()
+
+    def _elsewhere(self, function: Any, waiting: deque[Any]) -> Iterator[Any]:
+        """A task leaves `waiting` only once it is answered."""
+        pending: deque[Any] = deque()
+        while waiting and (workers := self._workers):
+            for place in range(len(pending), min(len(waiting), 2 * max(workers.size, 1))):
+                pending.append(workers.submit(_alone, function, waiting[place]))
+            answer = workers.answer(pending.popleft())
+            waiting.popleft()
+            yield answer
+
+    def _start(self, most: int) -> None:
+        if not self._workers and (count := min(most, self._cores)) > 1:
+            self._workers = Processes(count, self.shared)
 
 
-def _start_process(function: Any, shared: Any) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the main process stops this one
-    _in_this_process.update(function=function, shared=shared)
-
-
-def _run_in_process(task: Any) -> Any:
-    return _alone(_in_this_process["function"], _in_this_process["shared"], task)
-
-
-def _alone(function: Any, shared: Any, task: Any) -> Any:
+def _alone(shared: Any, function: Any, task: Any) -> Any:
     """Run a task that starts no workers of its own, since the other tasks fill the cores."""
     with computing(ComputeSettings(workers=1)):
         return function(shared, task)
-
-
-def _on_cluster(function: Any, shared: Any, tasks: deque[Any], cluster: Any) -> Iterator[Any]:
-    import dask
-
-    # A task, unlike scattered data, is computed again when its worker dies.
-    sent = cluster.compute(dask.delayed(_Box(shared).open, pure=False)())
-    submit = partial(cluster.submit, _alone, function, sent, pure=False)
-    try:
-        yield from _in_order(submit, partial(_awaited, cluster), tasks, partial(_threads, cluster))
-    except CancelledError:
-        raise _lost() from None
-
-
-def _awaited(cluster: Any, future: Any) -> Any:
-    """The answer, for which Dask would wait for ever if the scheduler has no workers."""
-    deadline = None
-    while not future.done():
-        with suppress(TimeoutError):
-            future.exception(timeout=_LOOK_EVERY_S)
-        if future.done() or _threads(cluster):
-            deadline = None
-        elif deadline is None:
-            deadline = time.monotonic() + _WAIT_FOR_WORKERS_S
-            change_of_pace()
-            logging.getLogger("upriver").warning(
-                f"The Dask scheduler has no workers. Waiting {_WAIT_FOR_WORKERS_S:g} s for one."
-            )
-        elif time.monotonic() > deadline:
-            address = cluster.scheduler.address
-            raise SettingsError(
-                f"The Dask scheduler at '{address}' has no workers. Start one with `dask worker "
-                f"{address}`, or leave out --scheduler."
-            )
-    return future.result()
-
-
-def _threads(cluster: Any) -> int:
-    try:
-        if cluster.status == "running":
-            return sum(cluster.nthreads().values())
-    except OSError:
-        pass
-    raise _lost()
-
-
-def _lost() -> SettingsError:
-    return SettingsError(
-        "The Dask scheduler stopped answering. Start it again, or leave out --scheduler."
-    )
-
-
-class _Box:
-    """Keeps Dask from taking the shared value apart."""
-
-    def __init__(self, value: Any) -> None:
-        self.value = value
-
-    def open(self) -> Any:
-        return self.value
-
-
-def _in_order(
-    submit: Callable[[Any], Any],
-    awaited: Callable[[Any], Any],
-    tasks: deque[Any],
-    workers: Callable[[], int],
-) -> Iterator[Any]:
-    """A task leaves `tasks` only once it is answered."""
-    pending: deque[Any] = deque()
-    while tasks:
-        ahead = min(len(tasks), 2 * max(workers(), 1))
-        while len(pending) < ahead:
-            pending.append(submit(tasks[len(pending)]))
-        answer = awaited(pending.popleft())
-        tasks.popleft()
-        yield answer
-
-
-def _connect(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise SettingsError(
-            "A scheduler needs Dask. Install Upriver with its 'dask' extra, or leave out "
-            "--scheduler."
-        ) from None
-    try:
-        return Client(address, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise SettingsError(
-            f"No Dask scheduler answers at '{address}' ({error}). Check the address, or leave "
-            "out --scheduler."
-        ) from None

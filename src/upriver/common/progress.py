@@ -31,7 +31,13 @@ def stage(name: str, total: int | None = None) -> Iterator[Advance]:
 
 
 def tracked(
-    items: Iterable[Item], name: str, total: int, *, cure: str, sizes: Sequence[float] | None = None
+    items: Iterable[Item],
+    name: str,
+    total: int,
+    *,
+    cure: str,
+    sizes: Sequence[float] | None = None,
+    more_may_follow: bool = False,
 ) -> Iterator[Item]:
     """Yield `items` as a stage, and say early if the wait will be long.
 

@@ -13,6 +13,7 @@ from upriver.analyses.questions import Headline
 from upriver.analyses.scenarios import ScenarioSettings, Variant
 from upriver.analyses.uncertainty import UncertaintySettings, draw_totals
 from upriver.common.errors import SettingsError
+from upriver.common.parallel import computing
 from upriver.common.plain import plain
 from upriver.common.ranges import Range, summarise
 from upriver.layers import Counts, CountSettings, read_counts
@@ -46,7 +47,8 @@ class Fitted:
         )
 
         def calibration(*_: object) -> Calibration:
-            return calibrate(prepared.modelled, counts, prepared.survey, settings, draws)
+            with computing(study.compute):
+                return calibrate(prepared.modelled, counts, prepared.survey, settings, draws)
 
         # The table is read anew in each run, so the workspace knows it by a digest.
         content = hash(tuple(pd.util.hash_pandas_object(counts.table)))

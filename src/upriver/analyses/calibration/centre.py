@@ -12,7 +12,7 @@ import pandas as pd
 
 from upriver.analyses.calibration.evidence import Evidence
 from upriver.analyses.calibration.freeing import by_stock, with_tables
-from upriver.analyses.calibration.predictions import Predictor, with_no_input
+from upriver.analyses.calibration.predictions import Predicted, Predictor, with_no_input
 from upriver.analyses.modelled import ModelledRiver, Posterior
 from upriver.analyses.uncertainty import NONE, Model
 from upriver.common.arrays import Bools, Floats, Ints
@@ -34,10 +34,10 @@ class Centre:
     """What the river gives for each series, by its species and label."""
 
     @classmethod
-    def of(cls, evidence: Evidence, draws: Floats) -> "Centre":
+    def of(cls, evidence: Evidence, draws: Floats, predicted: Predicted) -> "Centre":
+        """`predicted` is for the `draws`."""
         predictor = evidence.predictor
         start, free = _means(evidence, draws)
-        predicted = predictor(draws)
         seen = np.log1p(np.hstack([predicted.counts, predicted.totals]))
         is_series = np.arange(seen.shape[1]) < len(predictor.series)
         leeway = np.where(is_series, _SERIES_LEEWAY, _TOTAL_LEEWAY) * np.minimum(

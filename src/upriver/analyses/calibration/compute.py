@@ -24,9 +24,11 @@ from upriver.analyses.modelled import ModelledRiver, Posterior
 from upriver.analyses.outcome import Outcome
 from upriver.analyses.survey import Surveyed
 from upriver.analyses.uncertainty import UncertaintySettings
+from upriver.common.arrays import Floats
 from upriver.common.content import Table
 from upriver.common.errors import SettingsError
 from upriver.common.notes import Notes
+from upriver.common.parallel import Team
 from upriver.common.plain import plain
 from upriver.common.progress import stage
 from upriver.common.ranges import stream, summarise
@@ -37,6 +39,7 @@ from upriver.network import PASS_COLUMNS
 
 _MOST_INPUTS = 10_000
 _MOST_LISTED = 30
+_DRAWS_A_TASK = 250
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,12 +71,15 @@ def calibrate(
             f"{_MOST_INPUTS:,}. Cut the layers down to the river where the fish were counted."
         )
     with stage("Fitting the model to the counts"):
-        drawn = sample(evidence, len(names), rng, effort=settings.effort)
-        predicted = evidence.predictor(drawn.scores)
+        with Team(evidence) as team:
+            drawn = sample(team, len(names), rng, effort=settings.effort)
+            blocks = np.split(drawn.scores, range(_DRAWS_A_TASK, len(drawn.scores), _DRAWS_A_TASK))
+            predicted = Predicted.joined(team.map(_predicted, blocks))
         fit = None
         if drawn.converged and names:
             posterior = Posterior(evidence.prior, pd.Index(names), drawn.scores)
-            fit = Fit.of(modelled, evidence, Centre.of(evidence, drawn.scores), posterior)
+            centre = Centre.of(evidence, drawn.scores, predicted)
+            fit = Fit.of(modelled, evidence, centre, posterior)
         inputs = inputs_table(evidence, drawn.scores, fit.centre if fit else None)
         fitted = counts_table(evidence, modelled, predicted, rng)
         behaviours = _behaviours(evidence, fit, survey, settings, notes)
@@ -100,6 +106,10 @@ def calibrate(
         notes=notes,
         fit=fit,
     )
+
+
+def _predicted(evidence: Evidence, scores: Floats) -> Predicted:
+    return evidence.predictor(scores)
 
 
 def _summary(drawn: Sample, fit: Fit | None, counts: int) -> dict[str, Any]:

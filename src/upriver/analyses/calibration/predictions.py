@@ -1,6 +1,6 @@
 """What each series would count, for many draws of the inputs at once."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -30,6 +30,11 @@ class Predicted:
     """The TOTALS of each counted species in turn."""
     pass_up: Floats
     """A column for each crossing: the barriers, for each stock in turn."""
+
+    @classmethod
+    def joined(cls, blocks: Iterable["Predicted"]) -> "Predicted":
+        parts = [vars(block) for block in blocks]
+        return cls(**{name: np.vstack([part[name] for part in parts]) for name in parts[0]})
 
 
 @dataclass(frozen=True)
@@ -91,8 +96,7 @@ class Predictor:
     def __call__(self, scores: Floats) -> Predicted:
         step = max(_NUMBERS_AT_ONCE // max(len(self.model.pools.first), scores.shape[1]), 1)
         if len(scores) > step:
-            parts = [vars(self(part)) for part in np.split(scores, range(step, len(scores), step))]
-            return Predicted(**{name: np.vstack([p[name] for p in parts]) for name in parts[0]})
+            return Predicted.joined(map(self, np.split(scores, range(step, len(scores), step))))
         scores, model = with_no_input(scores), self.model
         chances = [passage.draw(scores) for passage in model.passages[1:]]
         area_factors = model.area_factors(scores)

@@ -1,16 +1,20 @@
 """Draws from a posterior whose prior is standard normal, by many Markov chains side by side.
 
 Tempering carries a crowd of prior draws to the posterior (Del Moral et al. 2006), and some of
-them then start the chains. Nothing is spread over workers, so a seed gives one result.
+them then start the chains. Between tunings they walk in groups, which workers can share.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from upriver.analyses.calibration.moves import Chains, Proposal, Target, informed_directions
+from upriver.analyses.calibration.moves import Chains, Proposal, informed_directions
+from upriver.analyses.calibration.target import SharedTarget
 from upriver.common.arrays import Floats, Ints
+from upriver.common.parallel import Team
+from upriver.common.progress import tracked
 
 CONVERGED_BELOW = 1.1
 """Of the split R-hat of ranks (Vehtari et al. 2021)."""
@@ -19,6 +23,9 @@ _AIM = 1.05
 _CROWD, _CHAINS, _KEPT = 384, 50, 40
 _MOVES_A_STAGE, _MOST_STAGES = 8, 60
 _TRIAL_STEPS, _MOST_STEPS = 160, 10_000
+_DECIMALS = 4
+"""Of the draws. Their last bits hang on the machine, and on how the chains were grouped."""
+_CURE = "stop it and cut the layers down to the river where the fish were counted"
 
 
 @dataclass(frozen=True)
@@ -35,17 +42,23 @@ class Sample:
         return self.r_hat < CONVERGED_BELOW
 
 
-def sample(target: Target, inputs: int, rng: np.random.Generator, *, effort: float) -> Sample:
-    """Run ever longer rounds, each tuned by the one before, until the chains agree."""
+def sample(team: Team[Any], inputs: int, rng: np.random.Generator, *, effort: float) -> Sample:
+    """Run ever longer rounds, each tuned by the one before, until the chains agree.
+
+    The team's shared value is the `Target`.
+    """
     if not inputs:
         return Sample(np.zeros((_CHAINS * _KEPT, 0)), 1.0, float(_CHAINS * _KEPT))
+    target = SharedTarget.timed(team, inputs)
     crowd, proposal = _tempered(target, inputs, rng)
     chains, seen = crowd.take(rng.permutation(_CROWD)[:_CHAINS]), crowd.scores
     steps, left, rounds = _TRIAL_STEPS, effort * _MOST_STEPS, 0
     while True:
         proposal = proposal.around(seen, informed_directions(target, seen, rng, proposal.inputs))
         kept = []
-        for _ in range(_KEPT):
+        for _ in tracked(
+            range(_KEPT), "Running the chains", _KEPT, cure=_CURE, more_may_follow=True
+        ):
             chains, proposal = proposal.walk(target, chains, rng, max(steps // _KEPT, 1))
             kept.append(chains)
         scores = np.stack([one.scores for one in kept])
@@ -55,7 +68,7 @@ def sample(target: Target, inputs: int, rng: np.random.Generator, *, effort: flo
         seen = np.concatenate([scores[::-2], scores[-2::-2]]).reshape(-1, inputs)
         left, rounds = left - steps, rounds + 1
         if left <= steps or (rounds > 1 and r_hat < _AIM):
-            return Sample(seen, r_hat, effective)
+            return Sample(seen.round(_DECIMALS), r_hat, effective)
         needed = 1.3 * steps * (r_hat**2 - 1) / (_AIM**2 - 1)
         steps = int(np.clip(needed, 2 * steps, 6 * steps)) // _KEPT * _KEPT
         steps = steps if 2.5 * steps < left else int(left)
@@ -82,9 +95,11 @@ def diagnose(draws: Floats) -> tuple[float, float]:
     return float(r_hat), float((count * total / between).min(initial=count * length))
 
 
-def _tempered(target: Target, inputs: int, rng: np.random.Generator) -> tuple[Chains, Proposal]:
+def _tempered(
+    target: SharedTarget, inputs: int, rng: np.random.Generator
+) -> tuple[Chains, Proposal]:
     """A crowd of roughly posterior draws. The likelihood's power rises from 0 to 1."""
-    crowd = Chains.at(target, rng.standard_normal((_CROWD, inputs)))
+    crowd = Chains.at(target.team.shared, rng.standard_normal((_CROWD, inputs)))
     power, proposal = 0.0, None
     for stage in range(_MOST_STAGES):
         rise = _bearable_rise(crowd.log_likelihood, 1 - power)
