@@ -93,13 +93,15 @@ def _verdict(summary: dict[str, Any]) -> str:
         f"The model was fitted to {counted(summary['counts'], 'count')}, allowing for good and bad "
         "years. The fish, gains and plan in this report are those of the fitted river."
     )
+    if len(summary["species"]) < 2:  # The report's headline gives the figures.
+        return text
     for species, totals in summary["species"].items():
         smolts, females = (
             f"{rounded(one['p50'])} {name} ({rounded(one['p5'])} to {rounded(one['p95'])})"
             for name, one in totals.items()
         )
         text += f" In a middling year it has {smolts} and {females} of {species}."
-    return text + (" The ranges hold 90 % of the draws." if summary["species"] else "")
+    return f"{text} The ranges hold 90 % of the draws."
 
 
 def _told(inputs: pd.DataFrame) -> str:
