@@ -15,6 +15,7 @@ from upriver.analyses.calibration.predictions import with_no_input
 from upriver.analyses.calibration.sampler import sample
 from upriver.analyses.calibration.series import NOWHERE, Series
 from upriver.common.notes import Notes
+from upriver.common.parallel import Team
 from upriver.layers import read_counts
 from upriver.study.request import make_request
 from upriver.study.workspace import Workspace
@@ -28,7 +29,7 @@ def test_the_sampler_finds_a_known_posterior_in_many_dimensions():
     def target(scores):
         return -((scores @ design - seen) ** 2).sum(axis=1) / 2, scores @ design
 
-    drawn = sample(target, 60, rng, effort=1)
+    drawn = sample(Team(target), 60, rng, effort=1)
     covariance = np.linalg.inv(np.eye(60) + design @ design.T)
     directions = np.column_stack([design, np.eye(60)])
     sd = np.sqrt(np.diag(directions.T @ covariance @ directions))
@@ -48,7 +49,7 @@ def test_the_sampler_agrees_with_weighted_prior_draws_at_an_edge_of_extinction()
     weights = np.exp(target(prior)[0])
     levels = [5, 50, 95]
     exact = np.percentile(prior, levels, axis=0, weights=weights, method="inverted_cdf")
-    drawn = sample(target, 2, rng, effort=1).scores
+    drawn = sample(Team(target), 2, rng, effort=1).scores
     assert (
         pytest.approx(np.tile(levels, (2, 1)) / 100, abs=0.04)
         == (drawn[:, None] < exact).mean(axis=0).T
@@ -59,7 +60,7 @@ def test_chains_that_stay_apart_have_not_converged():
     def target(scores):
         return -((scores[:, 0] ** 2 - 1) ** 2) * 1e7, 3e3 * scores[:, :1] ** 2
 
-    assert not sample(target, 1, np.random.default_rng(0), effort=0.1).converged
+    assert not sample(Team(target), 1, np.random.default_rng(0), effort=0.1).converged
 
 
 def test_the_likelihood_is_that_of_all_counts_with_their_year_effects(monkeypatch):

@@ -29,7 +29,7 @@ def said(monkeypatch, caplog):
         total = len(seconds) - seconds.count(NEW_PACE)
         done = list(progress.tracked(work(), "Work", total, cure="rest", sizes=sizes))
         assert len(done) == total
-        return [text.split("about ")[1].split(" more")[0] for text in caplog.messages]
+        return [int(text.split("about ")[1].split(" min")[0]) for text in caplog.messages]
 
     return forecasts
 
@@ -69,4 +69,22 @@ def test_large_items_first_are_not_extrapolated(said):
 )
 def test_ten_minutes_are_foretold_once(said, seconds):
     (forecast,) = said(seconds)
-    assert int(forecast.removesuffix(" min")) == pytest.approx(10, abs=1)
+    assert forecast == pytest.approx(10, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("seconds", "minutes"),
+    [
+        ([0.5] * 60 + [1.5] * 1140, [10, 27]),
+        ([1.5] * 20 + [0.5] * 1180, [30, 10]),
+        ([1.0] * 20 + [NEW_PACE] + [0.25] * 1180, [20, 4]),
+    ],
+    ids=["the machine gets busy", "it gets free", "more cores"],
+)
+def test_a_forecast_that_proves_wrong_is_put_right(said, seconds, minutes):
+    first, *_, last = said(seconds)
+    assert [first, last] == pytest.approx(minutes, rel=0.25)
+
+
+def test_an_uneven_pace_is_not_foretold_over_and_over(said):
+    assert len(said(np.random.default_rng(0).lognormal(0, 0.7, 3000).tolist())) == 1

@@ -5,16 +5,23 @@ import operator
 import os
 import socket
 import sys
+import time
+from copy import copy
 from types import SimpleNamespace
 
 import loky
 import numpy as np
 import pandas as pd
 import pytest
+import small_study
 from random_rivers import random_downstream
 
 import upriver
-from upriver.common.parallel import ComputeSettings, computing, map_tasks
+from upriver.analyses.calibration.target import SharedTarget
+from upriver.common.parallel import ComputeSettings, Team, computing, map_tasks
+from upriver.study.fitting import Fitted
+from upriver.study.request import make_request
+from upriver.study.workspace import Workspace
 
 SETTINGS = {"uncertainty.draws": 100, "viability.runs": 20, "viability.years": 20}
 
@@ -62,21 +69,90 @@ def eager(monkeypatch):
     monkeypatch.setattr("upriver.common.parallel._WORTH_A_PROCESS_S", 1e-12)
 
 
-def test_several_processes(serial, eager, monkeypatch):
-    """One real process takes the tasks of every step of the study, so as to import only once."""
-    with loky.ProcessPoolExecutor(1) as processes:
-        steps = []
+@pytest.fixture(scope="module")
+def process():
+    with loky.ProcessPoolExecutor(1) as one:
+        yield one
 
-        def same_processes(workers, *, initializer, initargs, env):
-            def submit(function, task):
-                return processes.submit(lambda: initializer(*initargs) or function(task))
 
-            steps.append(initargs[0])
-            return SimpleNamespace(submit=submit, shutdown=lambda kill_workers: None)
+@pytest.fixture
+def pools(process, eager, monkeypatch):
+    """The tasks of each pool. One real process stands for all, so as to import only once."""
+    started = []
 
-        monkeypatch.setattr(loky, "ProcessPoolExecutor", same_processes)
-        assert numbers(workers=2) == serial
-    assert len(set(steps)) > 1
+    def same_process(workers, *, initializer, initargs, env):
+        def submit(*call):
+            started[-1].append(call)
+            return process.submit(*call)
+
+        process.submit(initializer, *map(copy, initargs)).result()
+        started.append([])
+        return SimpleNamespace(submit=submit, shutdown=lambda kill_workers: None)
+
+    monkeypatch.setattr(loky, "ProcessPoolExecutor", same_process)
+    return started
+
+
+def test_several_processes(serial, pools):
+    assert numbers(workers=2) == serial
+    assert len(pools) > 1
+
+
+def test_a_fit_is_the_same_however_its_chains_are_grouped(pools, cluster, monkeypatch):
+    monkeypatch.setattr(SharedTarget, "_useful_groups", lambda *_: 3)
+    for name, value in (("_KEPT", 8), ("_MOST_STEPS", 480), ("_MOVES_A_STAGE", 2)):
+        monkeypatch.setattr(f"upriver.analyses.calibration.sampler.{name}", value)
+    in_groups, groups = SharedTarget.in_groups, []
+
+    def counting(*arguments):
+        groups.append(len(answers := in_groups(*arguments)))
+        return answers
+
+    def fitted(**compute):
+        counts = pd.DataFrame({"what": "smolts", "year": [2020, 2021], "count": [900, 1100]})
+        species = small_study.EXACT | {"fry_per_100m2": [20, 500], "fry_to_adult": [0.01, 0.02]}
+        settings = {"species": species, "compute": compute}
+        request = make_request(small_study.reaches(), counts=counts, settings=settings)
+        workspace = Workspace(keep=0)
+        found = Fitted.of(request, workspace.prepare(request.study, request.given), workspace)
+        return found.outcome.summary, found.fit.posterior.scores.tolist()
+
+    monkeypatch.setattr(SharedTarget, "in_groups", counting)
+    alone = fitted(workers=1)
+    assert (groups[-1], pools) == (1, [])
+    assert fitted(workers=2) == alone
+    assert (groups[-1], len(pools)) == (2, 1)
+    cluster.scale(3)
+    with pytest.importorskip("distributed").Client(cluster, set_as_default=False) as client:
+        client.wait_for_workers(3)
+    assert fitted(scheduler=cluster.scheduler_address) == alone
+    assert groups[-1] == 3
+
+
+@pytest.mark.parametrize(("row_s", "groups"), [(2e-6, 1), (4e-5, 2), (1e-2, 8)])
+def test_chains_are_split_only_as_far_as_it_gains(row_s, groups):
+    team = SimpleNamespace(size=8, shared=None, map=lambda run, jobs: [run(None, j) for j in jobs])
+    parts = SharedTarget(team, 1.9e-3, row_s).in_groups(lambda rows: lambda _: rows, 50, 20)
+    assert len(parts) == groups
+    assert [row for rows in parts for row in range(50)[rows]] == list(range(50))
+
+
+def test_short_rounds_that_add_up_start_one_pool(pools, monkeypatch):
+    monkeypatch.setattr("upriver.common.parallel._WORTH_A_PROCESS_S", 3.0)
+    now = [0.0]
+
+    def a_second_passes():
+        now[0] += 1
+        return now[0]
+
+    monkeypatch.setattr("upriver.common.clock.clock", a_second_passes)
+    with computing(ComputeSettings(workers=2)), Team(2) as team:
+        for rounds in range(12):
+            assert list(team.map(operator.mul, [1, 2])) == [2, 4]
+            assert len(pools) == (rounds >= 4)
+            while pools and team.size < 2:
+                time.sleep(0.01)
+    assert len(pools[0]) >= 14
 
 
 def test_a_cluster_that_loses_a_worker_in_the_middle_of_a_task(serial, cluster):
@@ -107,8 +183,8 @@ def doubled(cluster):
 
 
 def test_a_scheduler_without_workers_is_told_of_and_given_up_on(cluster, monkeypatch, caplog):
-    monkeypatch.setattr("upriver.common.parallel._LOOK_EVERY_S", 0.02)
-    monkeypatch.setattr("upriver.common.parallel._WAIT_FOR_WORKERS_S", 0.1)
+    monkeypatch.setattr("upriver.common.workers._LOOK_EVERY_S", 0.02)
+    monkeypatch.setattr("upriver.common.workers._WAIT_FOR_WORKERS_S", 0.1)
     with pytest.raises(upriver.SettingsError, match="Start one with `dask worker"):
         doubled(cluster)
     assert caplog.text.count("has no workers. Waiting") == 1
@@ -116,7 +192,7 @@ def test_a_scheduler_without_workers_is_told_of_and_given_up_on(cluster, monkeyp
 
 @pytest.mark.parametrize("comes", [True, False])
 def test_while_waiting_a_worker_comes_or_the_scheduler_goes(cluster, monkeypatch, comes):
-    monkeypatch.setattr("upriver.common.parallel._LOOK_EVERY_S", 0.02)
+    monkeypatch.setattr("upriver.common.workers._LOOK_EVERY_S", 0.02)
     then = (lambda _: cluster.scale(1)) if comes else (lambda _: cluster.close())
     monkeypatch.setattr(logging.getLogger("upriver"), "warning", then)
     if comes:
@@ -144,7 +220,7 @@ def test_work_is_shared_out_in_order_and_finished_here_if_a_process_dies(eager):
 
 def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr("upriver.common.parallel._CONNECT_TIMEOUT_S", 0.3)
+    monkeypatch.setattr("upriver.common.workers._CONNECT_TIMEOUT_S", 0.3)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"

@@ -100,11 +100,13 @@ class Team(Generic[Shared]):
                 change_of_pace()
 
     def _here(self, function: Any, waiting: deque[Any]) -> Iterator[Any]:
-        """Until workers are ready, or the tasks so far show that they are worth waiting for."""
+        """Until workers are ready, or are starting and will be ready sooner than another task."""
         from upriver.common.clock import clock
 
-        done, after_first_s, worth = 0, 0.0, 0
-        while waiting and not (self._workers and (worth > 1 or self._workers.ready)):
+        done, after_first_s, each_s = 0, 0.0, 0.0
+        while waiting:
+            if self._workers and (self._workers.ready or each_s > _WORTH_A_PROCESS_S):
+                return
             start = clock()
             answer = _alone(self.shared, function, waiting.popleft())
             took_s = clock() - start
@@ -112,10 +114,9 @@ class Team(Generic[Shared]):
             after_first_s += took_s if done else 0.0
             # Some seconds of the first task may be imports.
             each_s = after_first_s / done if done else took_s - 2 * _WORTH_A_PROCESS_S
-            worth = min(int(each_s * len(waiting) / _WORTH_A_PROCESS_S), len(waiting))
             done += 1
             yield answer
-            self._start(worth)
+            self._start(min(int(each_s * len(waiting) / _WORTH_A_PROCESS_S), len(waiting)))
             if self._workers:
                 change_of_pace()
 

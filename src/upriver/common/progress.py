@@ -12,8 +12,8 @@ Item = TypeVar("Item")
 Advance = Callable[[int], None]
 Listener = Callable[[str, int | None], AbstractContextManager[Advance]]
 
-_SPELL_S, _MOST_SPELLS = 3.0, 40
-_TRIAL_S, _RETRIAL_S = 15.0, 60.0
+_SPELL_S, _MOST_SPELLS = 3.0, 100
+_TRIAL_S, _RETRIAL_S = 15.0, 120.0
 _LONG_WAIT_S = 180.0
 _STEADY = 1.2
 _WRONG, _WRONG_S = 1.4, 60.0
@@ -105,7 +105,7 @@ def _steady_wait_s(marks: Sequence[tuple[float, float]]) -> float | None:
         marks[-1][1] * sum(spent_s for spent_s, _ in some) / sum(work for _, work in some)
         for some in (spells[:-1], spells)
     )
-    return overall_s if overall_s < _STEADY * steady_s else None
+    return steady_s if overall_s < _STEADY * steady_s else None
 
 
 def _in_words(seconds: float) -> str:

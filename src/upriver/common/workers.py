@@ -3,6 +3,7 @@
 import logging
 import pickle
 import signal
+import time
 from collections.abc import Callable
 from concurrent.futures import CancelledError
 from contextlib import suppress
@@ -101,13 +102,14 @@ class Cluster:
             f"The Dask scheduler has no workers. Waiting {_WAIT_FOR_WORKERS_S:g} s for one."
         )
         change_of_pace()
-        with suppress(Exception):  # Dask has many errors for a lost scheduler; `size` tells.
-            self._client.wait_for_workers(1, timeout=_WAIT_FOR_WORKERS_S)
-        if not self.size:
-            raise SettingsError(
-                f"The Dask scheduler at '{address}' has no workers. Start one with `dask worker "
-                f"{address}`, or leave out --scheduler."
-            )
+        deadline = time.monotonic() + _WAIT_FOR_WORKERS_S
+        while not self.size:  # Dask's `wait_for_workers` is slow to see a scheduler go.
+            if time.monotonic() > deadline:
+                raise SettingsError(
+                    f"The Dask scheduler at '{address}' has no workers. Start one with `dask "
+                    f"worker {address}`, or leave out --scheduler."
+                )
+            time.sleep(_LOOK_EVERY_S)
 
 
 class _Box:
