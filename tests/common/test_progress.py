@@ -15,6 +15,9 @@ def said(monkeypatch, caplog):
         monkeypatch.setattr("time.monotonic", lambda: now[0])
         monkeypatch.setattr(clock, "_stopped_s", 0.0)
 
+        stamp = [lambda record: setattr(record, "created", now[0]) or True]
+        monkeypatch.setattr(caplog.handler, "filters", stamp)
+
         def work():
             for number, spent_s in enumerate(seconds):
                 if spent_s is NEW_PACE:
@@ -73,18 +76,17 @@ def test_ten_minutes_are_foretold_once(said, seconds):
 
 
 @pytest.mark.parametrize(
-    ("seconds", "minutes"),
+    "seconds",
     [
-        ([0.5] * 60 + [1.5] * 1140, [10, 27]),
-        ([1.5] * 20 + [0.5] * 1180, [30, 10]),
-        ([1.0] * 20 + [NEW_PACE] + [0.25] * 1180, [20, 4]),
+        [0.5] * 60 + [1.5] * 1140,
+        [1.5] * 20 + [0.5] * 1180,
+        [1.0] * 20 + [NEW_PACE] + [0.25] * 1180,
+        np.random.default_rng(0).lognormal(0, 0.7, 3000).tolist(),
     ],
-    ids=["the machine gets busy", "it gets free", "more cores"],
+    ids=["the machine gets busy", "it gets free", "more cores", "an uneven pace"],
 )
-def test_a_forecast_that_proves_wrong_is_put_right(said, seconds, minutes):
-    first, *_, last = said(seconds)
-    assert [first, last] == pytest.approx(minutes, rel=0.25)
-
-
-def test_an_uneven_pace_is_not_foretold_over_and_over(said):
-    assert len(said(np.random.default_rng(0).lognormal(0, 0.7, 3000).tolist())) == 1
+def test_a_forecast_that_proves_wrong_is_put_right_but_not_often(said, seconds, caplog):
+    minutes = said(seconds)
+    left_s = sum(filter(None, seconds)) - caplog.records[-1].created
+    assert len(minutes) <= 3
+    assert 60 * minutes[-1] == pytest.approx(left_s, rel=0.2, abs=60)

@@ -100,8 +100,9 @@ def test_several_processes(serial, pools):
 
 def test_a_fit_is_the_same_however_its_chains_are_grouped(pools, cluster, monkeypatch):
     monkeypatch.setattr(SharedTarget, "_useful_groups", lambda *_: 3)
-    for name, value in (("_KEPT", 8), ("_MOST_STEPS", 480), ("_MOVES_A_STAGE", 2)):
-        monkeypatch.setattr(f"upriver.analyses.calibration.sampler.{name}", value)
+    shorter = {"sampler._KEPT": 8, "sampler._TRIAL_STEPS": 32, "moves._POINTS": 2}
+    for name, value in shorter.items():
+        monkeypatch.setattr(f"upriver.analyses.calibration.{name}", value)
     in_groups, groups = SharedTarget.in_groups, []
 
     def counting(*arguments):
