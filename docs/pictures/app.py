@@ -18,7 +18,7 @@ with sync_playwright() as playwright, tempfile.TemporaryDirectory() as home:
     try:
         user = User(playwright.chromium.launch(executable_path=shutil.which("chromium")), server)
         user.click("Open the demo")
-        user.page.get_by_text("likely (90 %)").wait_for()
+        user.page.get_by_text("The gain is likely (90 %)").wait_for(timeout=400_000)
         user.page.mouse.move(0, 0)
         picture = Image.open(io.BytesIO(user.page.screenshot())).convert("RGB")
     finally:
