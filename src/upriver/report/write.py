@@ -67,14 +67,15 @@ def write_findings(findings: Findings, folder: Path, settings: ReportSettings) -
             with stage("Writing the workbook"):
                 front = answer_lines(findings), listings(findings, _most_rows(workbook))
                 _write_workbook(tables, findings.summary, folder, workbook, *front)
-    if settings.html:
-        from upriver.report.map import make_map
+        if settings.html:
+            from upriver.report.map import make_map
 
-        with stage("Writing the page"):
-            report = chapters_html(findings.chapters, findings.tables, notes, _read(pictures))
-            files = [path.name for path in folder.iterdir()]
-            page = make_map(findings, settings, scene=scene, report=report, files=files)
-            page.save(folder / "report.html")
+            with stage("Writing the page"):
+                press.finish()
+                report = chapters_html(findings.chapters, findings.tables, notes, _read(pictures))
+                files = [path.name for path in folder.iterdir()]
+                page = make_map(findings, settings, scene=scene, report=report, files=files)
+                page.save(folder / "report.html")
 
 
 def write_chapters(

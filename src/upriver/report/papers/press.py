@@ -40,13 +40,18 @@ class Press:
 
         self._jobs.append(self._thread.submit(write))
 
+    def finish(self) -> None:
+        """Wait for the files so far, and raise what went wrong with any."""
+        for job in self._jobs:
+            job.result()
+
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
         self._thread.shutdown(cancel_futures=failure is not None)
-        for job in () if failure else self._jobs:
-            job.result()
+        if failure is None:
+            self.finish()
 
 
 def _as_json(content: dict[str, Any]) -> str:
