@@ -12,6 +12,7 @@ upwards, and only in the second order of their spacing.
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -126,6 +127,11 @@ def _own_value(group: Group, axes: Axes) -> Floats:
     return value
 
 
+def _steps_to_fill(*arguments: Any) -> float:
+    *_, round_trip, _stale, best, _by_price, _price_low, _price_weight = arguments
+    return 5 * len(round_trip) * best.size
+
+
 @compiled()
 def _bracket(axis: Floats, count: int, at: float) -> tuple[int, int, float]:
     """The two entries around `at` among an axis' first `count`, and the second one's weight.
@@ -154,7 +160,7 @@ def _bracket_curved(axis: Floats, curvature: float, at: float) -> tuple[int, int
     return low, high, weight
 
 
-@compiled(steps=lambda table, *_: 10 * table.size)
+@compiled(steps=_steps_to_fill)
 def _fill(
     table: Floats,
     row_start: Ints,
