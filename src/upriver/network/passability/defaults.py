@@ -61,10 +61,10 @@ EEL_IN_A_FISHWAY = between(0.02, 0.21, 0.6)
 EEL_IN_A_FISHWAY_SOURCE = "Noonan et al. 2012, for fish other than salmonids; the range is assumed"
 SCREEN_SOURCE = "Nyqvist et al. 2018, for smolts at angled 15-20 mm racks; assumed for the rest"
 
-_POOLED = "Upriver's median and 10-90 % of {} sites in the data of Radinger et al."
+_POOLED = "Upriver's median and 10-90 % of {} sites in the data of Radinger et al. (2021)"
 _ADULTS = (
     "assumed: Leonardsson & Nilsson 2021 give 0.2-0.4 at Vindelälven, and the two trials of adults "
-    "in the data of Radinger et al. 0.31 (Francis) and 0.9 (Kaplan)"
+    "in the data of Radinger et al. (2021) 0.31 (Francis) and 0.9 (Kaplan)"
 )
 _NEXT_TO_NONE = between(0.0, 0.0, 0.1), NOT_MEASURED
 TURBINES: dict[str, dict[str, tuple[Range, str]]] = {
