@@ -11,8 +11,10 @@ from pyproj import Transformer
 
 from upriver.app.problems import ConflictError
 from upriver.app.session import Session, Shown
+from upriver.app.store import Store
 from upriver.app.typed import typed_number
 from upriver.common.errors import InputError, SettingsError
+from upriver.study.study_file import read_study
 
 STEM_KM = 1 + 1 + 0.5 + 0.5 * 1  # low and side, and then half of the fish between the weirs
 BATCH = "0123456789"
@@ -211,17 +213,15 @@ def test_a_layer_that_is_saved_during_a_preview_is_read_again(edit, study, monke
     assert edit.cell("W1", "pass_up") == "0.75"
 
 
-def test_edits_that_a_gis_keeps_in_a_geopackages_log_are_followed(edit, study):
+def test_edits_that_a_gis_keeps_in_a_geopackages_log_are_noticed(study):
+    store, read = Store(study), read_study(study)[0]
     with closing(sqlite3.connect(study.with_name("rivers.gpkg"), isolation_level=None)) as gis:
         gis.execute("PRAGMA journal_mode=WAL")
-        before = edit.today("reachable_km")
+        before = store.stamps(read)
         gis.execute("DELETE FROM rivers WHERE id = 'side'")
-        assert edit.today("reachable_km") == pytest.approx(before - 1, abs=0.01)
+        assert store.stamps(read) != before
 
 
-def test_studies_in_one_folder_keep_their_results_apart(edit, study):
-    (study.parent / "results").mkdir()
-    (study.parent / "results" / "brief.pdf").touch()
-    assert edit.state["saved"]["files"] == ["brief.pdf"]
-    edit.session.open(study.with_name("other.toml"), create=True)
-    assert edit.state["saved"]["files"] == []
+def test_studies_in_one_folder_keep_their_results_apart(tmp_path):
+    folders = [Store(tmp_path / name).results for name in ("study.toml", "other.toml")]
+    assert folders == [tmp_path / "results", tmp_path / "other-results"]

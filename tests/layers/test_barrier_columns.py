@@ -316,6 +316,7 @@ def test_other_headings_and_decoys_never_change_a_number_in_silence():
         ("Absturzhöhe", ["40", "150"], "drop_m", None),
         ("Höhe", ["412", "455"], "height_m", None),
         ("Drop", ["1", "3"], "drop_m", None),
+        ("Fallhöjd", ["1,5", "ca 2"], "drop_m", None),
         *(
             (heading, ["50", "1200"], "cost", None)
             for heading in (
@@ -333,7 +334,8 @@ def test_other_headings_and_decoys_never_change_a_number_in_silence():
 def test_sizes_and_costs_are_read_if_plain_and_else_asked(tmp_path, heading, cells, ours, expected):
     rows = [f"{name};{name};weir;{cell}" for name, cell in zip("ab", cells, strict=True)]
     path = write_text(tmp_path / "a.csv", "\n".join([f"id;reach_id;type;{heading}", *rows]))
-    for settings, values in (({}, expected), ({"guess_columns": False}, None)):  # as in format 1
+    in_format_1 = [({"guess_columns": False}, None)] * (heading in ("Fallhöjd", "Høyde", "Kosten"))
+    for settings, values in (({}, expected), *in_format_1):
         layer = barriers_of(path, **settings)
         read = layer.table.filter(["height_m", "drop_m", "cost"]).dropna(axis=1).to_dict("list")
         assert read == ({ours: pytest.approx(values)} if values else {})

@@ -231,7 +231,7 @@ def _as_numbers(
     beliefs: dict[str, Belief | None] = {}
     if fits["cost"].named:
         beliefs["cost"] = _belief_in_cost(fits["cost"], table, heading)
-    if np.isfinite(numbers).all():
+    if np.isfinite(numbers).mean() >= 0.5:
         beliefs |= {role: _belief_in_height(fits[role], said, text) for role in LENGTHS}
     if np.isfinite(numbers).mean() >= 0.8 and (numbers >= 0).any():
         is_percent = "percent" in said or bool(text.str.contains("%").any())
@@ -249,7 +249,7 @@ def _belief_in_height(fit: Fit, said: frozenset[str], text: pd.Series) -> Belief
         return None
     numbers = lenient_numbers(text)
     if np.isnan(numbers)[~text.str.lower().isin(NO_VALUE)].any():
-        return None
+        return Belief.POSSIBLE  # One odd cell must not hide the column.
     is_metres = (
         said & {"m", "metric_height", "metric_drop"} and np.nanmedian(numbers) <= _MOST_METRES
     )
