@@ -7,28 +7,26 @@ from contextlib import contextmanager
 _SIGNS = ("DLL load failed", "llvmlite.dll")
 _CURE = (
     "Most often the Microsoft Visual C++ Redistributable is missing or old. Install it from "
-    "https://aka.ms/vs/17/release/vc_redist.x64.exe and try again."
+    "https://aka.ms/vs/17/release/vc_redist.x64.exe"
 )
 
 
 def missing_runtime(error: BaseException | None) -> str | None:
     """The cure, if this error or one behind it comes from a missing DLL.
 
-    >>> cure = missing_runtime(ImportError("DLL load failed while importing _typeconv: ..."))
-    >>> cure[:51]
-    'Windows cannot load a library that Upriver needs (D'
-    >>> missing_runtime(ImportError(cure)) == cure
-    True
+    >>> error = ImportError("The original error was: 'DLL load failed'.")
+    >>> error.__context__ = ImportError("DLL load failed")
+    >>> missing_runtime(error)[:67]
+    'Windows cannot load a library that Upriver needs (DLL load failed).'
     >>> missing_runtime(OSError("Permission denied"))
     """
-    while error is not None:
-        for line in str(error).splitlines():
-            if line.endswith(_CURE):
-                return line
-            if any(words in line for words in _SIGNS):
-                cause = line.strip(" .")
-                return f"Windows cannot load a library that Upriver needs ({cause}). {_CURE}"
-        error = error.__cause__ or error.__context__
+    if error is None:
+        return None
+    if deeper := missing_runtime(error.__cause__ or error.__context__):
+        return deeper  # numba wraps the cause in advice for its own developers
+    for line in str(error).splitlines():
+        if any(words in line for words in _SIGNS):
+            return f"Windows cannot load a library that Upriver needs ({line.strip(' .')}). {_CURE}"
     return None
 
 
