@@ -12,6 +12,7 @@ _PAUSE_S = 2.0
 """A job waits this long for the next edit, and leaves the processor to the page meanwhile."""
 _GRACE_S = 4.0
 """A worker that has not noticed a cancellation by then is ended."""
+_TO_LEAVE_S = 2.0
 _DIED = "The analysis stopped unexpectedly. The machine may be out of memory."
 
 
@@ -33,6 +34,7 @@ class Background:
         self._context = multiprocessing.get_context("spawn")
         # No lock, which a worker that is ended could take with it.
         self._cancelled = self._context.RawValue("b", 0)
+        self._dismissed = self._context.RawValue("b", 0)
         self._process: Any = None
         self._pipe: Any = None
         self._wake, self._closed = threading.Event(), False
@@ -70,7 +72,9 @@ class Background:
     def _follow(self, run: Run) -> None:
         if self._process is None:
             self._pipe, theirs = self._context.Pipe()
-            process = self._context.Process(target=work, args=(theirs, self._cancelled))
+            self._dismissed.value = 0
+            arguments = (theirs, self._cancelled, self._dismissed)
+            process = self._context.Process(target=work, args=arguments)
             process.start()
             self._process = process
             theirs.close()
@@ -95,5 +99,7 @@ class Background:
     def _end_worker(self) -> None:
         process, self._process = self._process, None
         if process is not None:
+            self._dismissed.value = 1
+            process.join(_TO_LEAVE_S)
             process.kill()
             process.join()

@@ -37,10 +37,12 @@ class _Cancelled(BaseException):
     """No Exception, so that nothing on the way takes it for a failure of its own."""
 
 
-def work(pipe: Any, cancelled: Any) -> None:
+def work(pipe: Any, cancelled: Any, dismissed: Any) -> None:
     """Answers each job with any number of ("stage", ...), and then one other message."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_leave_with_parent, daemon=True).start()
+    threading.Thread(target=_leave_when_dismissed, args=[dismissed], daemon=True).start()
+    # It tidies up after a pool that is ended in mid-run, and need not say so in the terminal.
+    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
     workspace, maps = Workspace(keep=2), MapData()
 
     @contextmanager
@@ -93,7 +95,11 @@ def _carry_out(job: Job, workspace: Workspace, maps: MapData) -> tuple[dict[str,
     return view, drawn
 
 
-def _leave_with_parent() -> None:
+def _leave_when_dismissed(dismissed: Any) -> None:
+    """Or when the server is gone. The processes that share its draws would outlive a kill."""
     if parent := multiprocessing.parent_process():
-        parent.join()
+        while parent.is_alive() and not dismissed.value:
+            parent.join(0.1)
+        for child in multiprocessing.active_children():
+            child.terminate()
         os._exit(0)
