@@ -12,6 +12,7 @@ from upriver.study.settings import Study
 
 _PURPOSES = {"rivers": RIVERS, "barriers": BARRIERS, "counts": COUNTS}
 _OF_READING = {"path", "columns", "read_as", "words", "guess_columns", "row_ids", *FILE_OPTIONS}
+_OF_READING |= {"read_species_and_ponds"}
 
 
 def layers_view(study: Study, problem: str, memo: Memo) -> list[dict[str, Any]]:

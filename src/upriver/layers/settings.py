@@ -100,6 +100,8 @@ class BarrierSettings(MeasuredLayerSettings):
     """What the words or codes under a heading mean, as in words.Etat = { 4 = "removed" }."""
     guess_columns: bool = True
     """Read a column whose meaning is likely but not sure. With false, it is only asked about."""
+    read_species_and_ponds: bool = True
+    """Read `drowned_m2` and columns such as `pass_up_eel`, even if `columns` does not name them."""
     corrections_file: InputPath | None = None
     """Your table of corrections, with the columns id, column, value and reason."""
     row_ids: bool = False

@@ -26,7 +26,7 @@ OTHER_RETURN_RATE = {"smolt_to_adult": "fry_to_adult", "fry_to_adult": "smolt_to
 """Two ways to give the return rate, of which a species has one."""
 
 _GIVEN = "Given in the study"
-_NOT_LIFE_HISTORY = ("preset", "name", "weight")
+_NOT_LIFE_HISTORY = ("preset", "name", "weight", "exact_straying")
 _OF_EEL = tuple(PRESETS["eel"])
 _LIMITS = ("min_width_m", "max_slope")
 _AGE_SHARES = ("smolt_ages", "sea_winters")
@@ -92,6 +92,9 @@ class SpeciesSettings(Options):
     straying_km: Amount | None = None
     """The distance along the river over which a stray's interest falls to 37 %. Left out,
     distance does not matter."""
+    exact_straying: bool = False
+    """With `straying_km` in a very large basin, solve every gain in full, and not to about 0.1 %.
+    That takes many times as long."""
     smolt_survival_per_km: Probability | None = None
     """Smolt survival over each km to the sea. The presets have 1."""
     lake_smolt_survival_per_km: Probability | None = None
@@ -206,7 +209,7 @@ class SpeciesSettings(Options):
         for key in _AGE_SHARES:
             values[key] = tuple(share / sum(values[key]) for share in values[key])
         values.setdefault("fry_to_adult", math.nan)  # Species derives it from smolt_to_adult
-        return Species.of(self.label, values)
+        return Species.of(self.label, values | {"exact_straying": self.exact_straying})
 
     def habitat_needs(self) -> HabitatNeeds:
         values, entries = self._values(), PRESETS[self.preset]

@@ -55,6 +55,7 @@ class Species:
     """Of eel alone, like the next two. Their `fry_per_100m2` follows, in silver eel a year."""
     silver_weight_kg: float = 1.0
     decay_km: Values | None = None
+    exact_straying: bool = False
     _product: Values | None = field(default=None, repr=False, compare=False)
     """The `fry_to_adult` that was last derived, by which a replaced one is known."""
 

@@ -10,6 +10,7 @@ import re
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 
+from upriver.common.errors import listing
 from upriver.common.notes import Notes
 from upriver.layers import recognition
 from upriver.layers.barriers.judging import LENGTHS, Belief, Candidate, Fit, candidates, said_by
@@ -94,10 +95,18 @@ def find_columns(
                 columns.add(role, heading)
     settled = _apply_settings(columns, table, settings, schema, notes)
     _add_species(columns, table, {one.name for one in own.values()} - set(columns.main))
+    unread = [] if settings.read_species_and_ponds else _drop_species_and_ponds(columns)
+    if unread:
+        notes.warn(
+            "Columns",
+            f"{table.label}: these columns are not read, as in a study of format 1: "
+            f"{listing(unread)}. To use them, set barriers.read_species_and_ponds=true.",
+        )
     coded = recognition.coded_columns(table, schema)
     blocked = [table.find(ours) for ours, theirs in schema.columns.items() if not theirs]
     agency = {table.find(name) for group in schema.columns.values() for name in names(group)}
     passed_over = {*columns.chosen, *coded, *blocked, *agency, *map(table.find, schema.ignored)}
+    passed_over |= set(unread)
     open_headings = [
         heading
         for heading in table.frame
@@ -123,6 +132,18 @@ def _add_species(columns: Columns, table: TextTable, ignored: set[str]) -> None:
                 columns.add(ours, heading)
             elif key(columns.main[ours]) == key(heading):
                 table.find(heading)  # It refuses two different columns of one name.
+
+
+def _drop_species_and_ponds(columns: Columns) -> list[str]:
+    """But for those that the settings name. Returns the headings."""
+    dropped = {
+        ours: heading
+        for ours, heading in columns.main.items()
+        if (ours == "drowned_m2" or species_column(ours)) and heading not in columns.chosen
+    }
+    for ours, heading in dropped.items():
+        columns.drop(heading, (ours,))
+    return list(dropped.values())
 
 
 def _apply_settings(

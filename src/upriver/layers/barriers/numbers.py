@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from upriver.common.arrays import Bools, Floats
+from upriver.common.errors import InputError
 from upriver.layers.barriers.judging import LENGTHS, lenient_numbers, said_by
 from upriver.layers.barriers.structure import STRUCTURE_NUMBERS
 from upriver.layers.barriers.table import BarrierTable
@@ -14,6 +15,7 @@ from upriver.layers.formats import key
 from upriver.layers.quantities import Quantities, Ranges
 
 ENDS = ("_min", "", "_max")
+_ALWAYS_READ = ("height_m", "drainage_km2")
 _UNITS = {"cm": "cm", "ft": "ft", "ha": "ha", "gwh": "GWh", "kwh": "kWh", "cfs": "cfs"}
 
 
@@ -47,12 +49,24 @@ class OwnNumbers:
         """Those of `names` that the file or a correction has."""
         source, columns = self._source, {}
         for name in names:
-            if name in source.columns:
-                values = self._quantities.numbers(name, maximum=1 if name == "guidance" else None)
+            if (values := self._plain(name)) is not None:
                 columns[name] = self._corrected(name, values)
             elif source.corrected(name).notna().any():
                 columns[name] = _floats(source.corrected(name))
         return columns
+
+    def _plain(self, name: str) -> Floats | None:
+        """A list that ran with Upriver 0.1.0 may have a column of that name for something else."""
+        source = self._source
+        if name not in source.columns:
+            return None
+        try:
+            return self._quantities.numbers(name, maximum=1 if name == "guidance" else None)
+        except InputError as error:
+            if name in _ALWAYS_READ or source.columns[name] in source.found.chosen:
+                raise
+            source.notes.warn("Columns", f"No barrier's {name} is read from the list. {error}")
+            return None
 
     def _corrected(self, name: str, values: Floats) -> Floats:
         corrected = self._source.corrected(name)
