@@ -25,7 +25,8 @@ SEVERAL = ("status", "fishway", "use")
 _OF_PASS_UP = ("type", "grade", "pass_up", "fishway")
 _SIZES = (*LENGTHS, "cost")
 _OF_RESULTS = re.compile(
-    r"assumed|bottleneck|.*_(from|input\d*|below)|(portfolio|rank|gain|dci|barriers|chance)(_.*)?"
+    r"assumed|bottleneck|.*_(from|(input|upriver)\d*|below)|"
+    r"(portfolio|rank|gain|dci|barriers|chance)(_.*)?"
 )
 
 

@@ -8,14 +8,14 @@ from upriver.common.errors import SettingsError
 from upriver.layers.ids import check_known
 from upriver.layers.purpose import Purpose
 from upriver.layers.rivers.ids import replace_filler_ids
-from upriver.layers.rivers.schemas import SCHEMAS_WITH_FORMAT_1_IDS
+from upriver.layers.rivers.schemas import FORMAT_1_SCHEMAS
 from upriver.layers.rivers.settings import RiverSettings
 from upriver.layers.source import Source, open_source
 
 
 def open_lines(settings: RiverSettings, data: pd.DataFrame | None, purpose: Purpose) -> Source:
     if not settings.agency_ids:
-        purpose = replace(purpose, schemas=SCHEMAS_WITH_FORMAT_1_IDS)
+        purpose = replace(purpose, schemas=FORMAT_1_SCHEMAS)
     source = _with_ids(settings, data, purpose)
     if _is_mistaken(source):
         others = [schema for schema in purpose.schemas if schema.name != source.schema.name]

@@ -298,11 +298,17 @@ RIVER_SCHEMAS = (
     _openstreetmap(("fclass", "type"), "osm_id"),
 )
 
-SCHEMAS_WITH_FORMAT_1_IDS = tuple(
-    replace(schema, columns={**schema.columns, "id": "id"})
-    if names(schema.columns["id"])[: len(_OWN_ID)] == _OWN_ID
-    else schema
-    for schema in RIVER_SCHEMAS
-)
-"""The schemas that put the user's own ids first are those that study format 1 did not know. It
-named their lines by id, fid or objectid, or else by number."""
+
+def _as_in_format_1(schema: Schema) -> Schema:
+    """The schemas that put the user's own ids first are those that study format 1 did not know.
+
+    It named their lines by id, fid or objectid, or else by number, and estimated their widths
+    without the agency's drainage areas and orders.
+    """
+    if names(schema.columns["id"])[: len(_OWN_ID)] != _OWN_ID:
+        return schema
+    unread = {"id": "id", "order": _OWN_ORDER, "drainage_km2": "drainage_km2"}
+    return replace(schema, columns={**schema.columns, **unread}, units={})
+
+
+FORMAT_1_SCHEMAS = tuple(map(_as_in_format_1, RIVER_SCHEMAS))

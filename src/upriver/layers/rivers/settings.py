@@ -54,7 +54,7 @@ class RiverSettings(LayerSettings):
     files: Annotated[list[RiverFile], BeforeValidator(_as_files)] = []
     """Several files that make one network, in place of `path`."""
     agency_ids: bool = True
-    """Call lines by their agency's ids. False gives the ids of Upriver 0.1.0."""
+    """Call lines by their agency's ids. False gives the ids and estimated widths of 0.1.0."""
 
     @model_validator(mode="before")
     @classmethod
