@@ -136,7 +136,7 @@ def changes(
     windowed = (crowd > _MANY_CHANGES) & (lookup(np.bincount(joined), basin, 0) > _LARGE_REACHES)
     # Basins with about as many candidates as each other are solved together.
     kind = np.log2(crowd).astype(np.int64)
-    kind = np.where(windowed & (stock.species.straying_km is not None), -1 - basin, kind)
+    kind = np.where(windowed & _may_use_windows(stock), -1 - basin, kind)
     for one in np.unique(kind[basin >= 0]):
         members = np.flatnonzero((kind == one) & (basin >= 0))
         basins, number = np.unique(basin[members], return_inverse=True)
@@ -150,12 +150,16 @@ def changes(
 
 def gains_are_approximate(stock: Stock, river: River, barriers: int) -> bool:
     """Whether a ranking of all the barriers may solve some of them in windows."""
-    if not stock.species.straying or stock.species.straying_km is None:
+    if not stock.species.straying or not _may_use_windows(stock):
         return False
     joined, of_barrier = joined_basins(river, barriers)
     reaches = np.bincount(joined)
     crowd = np.bincount(of_barrier[of_barrier >= 0], minlength=len(reaches))
     return bool(((reaches > _LARGE_REACHES) & (crowd > _MANY_CHANGES)).any())
+
+
+def _may_use_windows(stock: Stock) -> bool:
+    return stock.species.straying_km is not None and not stock.species.exact_straying
 
 
 def _basins_of(river: River, barriers: int, candidates: Ints, reach: Ints) -> tuple[Ints, Ints]:
@@ -232,6 +236,8 @@ def _shared_out(
     if len(tasks) > _FEW_TASKS:
         slow = "straying" if group.kernel.scale_km is None else "straying_km"
         cure = f"stop it and leave out species.{slow}"
+        if slow == "straying_km" and group.stock.species.exact_straying:
+            cure = "stop it and set species.exact_straying=false"
         found = tracked(found, "Trying each barrier with straying", len(tasks), cure=cure)
     return np.concatenate(list(found), axis=1)
 

@@ -7,11 +7,12 @@ import geopandas as gpd
 import pandas as pd
 import pyarrow as pa
 import pyogrio
-from pandas.api.types import is_string_dtype
+from pandas.api.types import is_float_dtype, is_string_dtype
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from upriver.common.errors import OutputError, listing
 from upriver.common.notes import Notes
+from upriver.report.column_names import gives_way
 from upriver.report.findings import Findings
 from upriver.report.plans import plan_table
 
@@ -57,19 +58,18 @@ def _side_by_side(
     ours: pd.DataFrame, theirs: pd.DataFrame, layer: str, notes: Notes
 ) -> pd.DataFrame:
     """One table in which no two names differ only in case, which a GeoPackage forbids."""
-    given = [(str(name), values) for name, values in ours.items() if name != "geometry"]
-    twins = {name.casefold(): values for name, values in given}
-    twins["id"] = twins.get("source_id", twins.get("id", pd.Series()))
-    given += [
-        (str(name), values)
-        for name, values in theirs.items()
-        if not _repeats(values, twins.get(str(name).casefold()))
-    ]
+    given, renamed = _gathered(ours, theirs)
+    if renamed:
+        notes.info(
+            "Output",
+            f"In the layer '{layer}' of results.gpkg, your columns keep their names, so some of "
+            f"Upriver's have other ones: {listing(renamed, most=3)}.",
+        )
     wanted = {name.casefold() for name, _ in given}
     taken = set(_RESERVED)
     columns, renamed = {}, []
     for name, values in given:
-        free = name if name.casefold() not in taken else _free_name(name, taken | wanted)
+        free = _free_name(f"{name}_input", taken | wanted) if name.casefold() in taken else name
         if free != name:
             renamed.append(f"{name} as {free}")
         taken.add(free.casefold())
@@ -84,6 +84,35 @@ def _side_by_side(
     if isinstance(ours, gpd.GeoDataFrame):
         return gpd.GeoDataFrame(table, geometry=ours.geometry.array, copy=False)
     return table
+
+
+def _gathered(
+    ours: pd.DataFrame, theirs: pd.DataFrame
+) -> tuple[list[tuple[str, pd.Series]], list[str]]:
+    """Our columns and then the user's, with no values twice, and which of ours were renamed."""
+    own = {str(name).casefold(): values for name, values in theirs.items()}
+    twins = {str(name).casefold(): values for name, values in ours.items()}
+    spelling = {str(name).casefold(): str(name) for name in theirs.columns[::-1]}
+    given, renamed = [], []
+    for name, values in ((str(name), values) for name, values in ours.items()):
+        lower = name.casefold()
+        if lower not in own or not gives_way(lower, own):
+            given += [] if name == "geometry" else [(name, values)]
+        elif not _repeats(own[lower], values):
+            given.append((free := _free_name(f"{name}_upriver", {*own, *twins}), values))
+            renamed.append(f"{name} as {free}")
+            del twins[lower]
+        elif is_float_dtype(values):  # A CSV file's numbers are read as text.
+            given.append((spelling[lower], values))
+        else:
+            del twins[lower]
+    twins["id"] = twins.get("source_id", twins.get("id", pd.Series()))
+    given += [
+        (str(name), values)
+        for name, values in theirs.items()
+        if not _repeats(values, twins.get(str(name).casefold()))
+    ]
+    return given, renamed
 
 
 def _repeats(theirs: pd.Series, ours: pd.Series | None) -> bool:
@@ -103,10 +132,10 @@ def _repeats(theirs: pd.Series, ours: pd.Series | None) -> bool:
 
 
 def _free_name(name: str, taken: set[str]) -> str:
-    free, number = f"{name}_input", 1
+    free, number = name, 1
     while free.casefold() in taken:
         number += 1
-        free = f"{name}_input{number}"
+        free = f"{name}{number}"
     return free
 
 

@@ -1,4 +1,7 @@
-"""In format 1, barriers with no id were numbered by row, and no column's meaning was guessed."""
+"""In format 1, barriers with no id were numbered by row, and no column's meaning was guessed.
+
+Nor were the columns for single species and for ponds read.
+"""
 
 from typing import Any
 
@@ -12,3 +15,4 @@ def keep_barrier_rows(values: dict[str, Any], notes: Notes) -> None:
         if isinstance(section, dict):
             section.setdefault("row_ids", True)
             section.setdefault("guess_columns", False)
+            section.setdefault("read_species_and_ponds", False)

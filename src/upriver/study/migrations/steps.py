@@ -15,6 +15,7 @@ from upriver.common.notes import Notes
 from upriver.study.migrations.barrier_defaults import keep_barrier_defaults
 from upriver.study.migrations.barrier_rows import keep_barrier_rows
 from upriver.study.migrations.colonising import keep_empty_water_empty
+from upriver.study.migrations.exact_gains import keep_exact_gains
 from upriver.study.migrations.intermittent_streams import keep_intermittent_habitat
 from upriver.study.migrations.line_ids import keep_line_ids
 from upriver.study.migrations.published_salmon import keep_published_salmon
@@ -31,6 +32,7 @@ _STEPS: dict[int, list[Callable[[dict[str, Any], Notes], None]]] = {
         keep_barrier_defaults,
         keep_removal_defaults,
         keep_empty_water_empty,
+        keep_exact_gains,
     ],
 }
 """By the format that they lead on from."""
@@ -51,7 +53,8 @@ def migrated(values: dict[str, Any], file_name: str) -> tuple[dict[str, Any], No
         notes.info(
             "Study file",
             f"{file_name} has format {version}, so it keeps the defaults of that format. The "
-            "study.toml among the results spells them out.",
+            "study.toml among the results spells them out. Faults of Upriver 0.1.0 in joining "
+            "lines and in reading barriers are corrected all the same, which may move its figures.",
         )
     for earlier in range(version, STUDY_FORMAT):
         for step in _STEPS[earlier]:
