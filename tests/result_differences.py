@@ -1,7 +1,7 @@
 """Compares a result folder with a stored one, value by value.
 
 A later release may add files, columns, keys and notes, reorder rows and reword prose. It may
-also ask a question where it used to warn.
+also ask a question where it used to warn. A question keeps its id and its answers.
 """
 
 import csv
@@ -11,7 +11,9 @@ from dataclasses import dataclass
 
 VERSIONS = {"format_version", "upriver_version"}
 PROSE = {"text", "reason", "meaning", "source", "gap_refers_to"}
-REMARKS = {"notes", "assumptions"}
+PROSE_IN = {"assumptions": {"name"}, "questions": {"topic", "question", "assumed", "alternative"}}
+MEASURED_IF_TIME = {"stake", "changes_plan", "open", "change_the_plan"}
+REMARKS = {"notes", "assumptions", "questions"}
 ANY_TOPIC = object()
 
 
@@ -57,8 +59,9 @@ class Comparison:
             yield from self._rows(before, after, place, key)
             return
         yield from self._names(list(stored), list(now), place)
-        prose = PROSE | {"name"} if key == "assumptions" else PROSE
-        ignored = VERSIONS | prose
+        ignored = VERSIONS | PROSE | PROSE_IN.get(key, set())
+        if key == "questions":
+            ignored |= MEASURED_IF_TIME
         for name, value in stored.items():
             if name in now and name not in ignored:
                 yield from self.values(value, now[name], f"{place}, {name}", name)

@@ -1,52 +1,55 @@
 """What a release promised still holds. Add to `stored/`; never change what is there."""
 
-import inspect
+import tomllib
 from pathlib import Path
 
-import click
+import pandas as pd
+import pytest
+from released_defaults import defaults
+from released_names import flattened, interface
 
-import upriver
-from upriver.cli.main import upriver as commands
-from upriver.common.options import models_in
-from upriver.study.settings import Study
+from upriver.report.column_names import gives_way
+from upriver.study.study_file import read_study, study_text
 
 STORED = Path(__file__).with_name("stored")
-CATCHMENT = ["from_layers", "from_table", "from_graph", "graph", "account"]
 
 
-def python_names():
-    public = {name: getattr(upriver, name) for name in upriver.__all__}
-    public |= {f"models.{name}": getattr(upriver.models, name) for name in upriver.models.__all__}
-    public |= {f"Catchment.{name}": getattr(upriver.Catchment, name) for name in CATCHMENT}
-    members = inspect.getmembers(upriver.Result)
-    public |= {f"Result.{name}": member for name, member in members if name[0] != "_"}
-    for name, value in public.items():
-        yield f"python {name}"
-        if inspect.isfunction(value) or inspect.ismethod(value):
-            yield from (
-                f"python {name}({key})"
-                for key in inspect.signature(value).parameters.keys() - {"self", "inputs"}
-            )
+def stored(pattern):
+    paths = sorted(STORED.rglob(pattern))
+    assert paths
+    return pytest.mark.parametrize("path", paths, ids=lambda p: p.relative_to(STORED).as_posix())
 
 
-def flags():
-    context = click.Context(commands)
-    for name in commands.list_commands(context):
-        for parameter in commands.get_command(context, name).params:
-            yield from (f"command {name} {flag}" for flag in parameter.opts if flag[0] == "-")
+def lines(path):
+    return set(path.read_text(encoding="utf-8").splitlines())
 
 
-def settings(section=Study, path=""):
-    for name, field in section.model_fields.items():
-        yield f"setting {path}{name}"
-        for inner in models_in(field.annotation):
-            yield from settings(inner, f"{path}{name}.")
+@stored("interface.txt")
+def test_every_released_name_is_still_there(path):
+    assert lines(path) - interface() == set()
 
 
-def interface():
-    return {*python_names(), *flags(), *settings()}
+@stored("defaults.txt")
+def test_a_released_format_keeps_its_defaults(path):
+    version = int(path.parent.name.split("_")[1])
+    assert lines(path) - defaults(version) == set()
 
 
-def test_every_released_name_is_still_there():
-    released = (STORED / "interface.txt").read_text(encoding="utf-8").splitlines()
-    assert set(released) - interface() == set()
+@stored("results/**/study.toml")
+def test_saved_settings_open_whole(path):
+    saved, now = (
+        {f"{key} = {value}" for key, value in flattened(tomllib.loads(text))}
+        for text in (path.read_text(encoding="utf-8"), study_text(read_study(path)[0], path.parent))
+    )
+    now |= {line.replace("vindelalven", "salmon") for line in now if "preset" in line}
+    assert {line for line in saved - now if "_version = " not in line} == set()
+
+
+def test_no_column_of_the_first_release_gives_way_to_a_users():
+    tables = [
+        path
+        for name in ("reaches", "barriers")
+        for path in STORED.glob(f"format_1*/results/**/{name}.csv")
+    ]
+    names = {name.casefold() for path in tables for name in pd.read_csv(path, nrows=0)}
+    assert {name for name in names if gives_way(name, [name])} == {"x", "y"}  # not in results.gpkg

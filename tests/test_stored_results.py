@@ -1,5 +1,6 @@
 """Stored studies run to their stored values. Add to `stored/`; never change what is there."""
 
+import io
 import json
 import re
 import shutil
@@ -8,12 +9,19 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
+from released_names import output_names
 from result_differences import Comparison
 
 from upriver.cli.main import main
 
 STORED = Path(__file__).with_name("stored")
 _TABLES_ONLY = [f"--set=report.{key}=false" for key in ("html", "figure", "papers", "workbook")]
+_TURNS_ON = {
+    "results.xlsx": "workbook=true",
+    "report.html": "html=true",
+    "overview.png": "figure=png",
+}
 DEARER_PLAN = STORED / "format_1_all_features" / "results" / "connectivity"
 """Its stored plan is wrong: it removes the weir W1, where the cheaper W2 gains the same."""
 _FOLLOWS_FROM_THE_WEIR = re.compile(
@@ -26,9 +34,9 @@ _FOLLOWS_FROM_THE_WEIR = re.compile(
 )
 
 
-def stored_runs():
+def stored_runs(pattern="format_*"):
     """A folder holds one study and its results, or a commands.toml that names several."""
-    for folder in sorted(STORED.glob("format_*")):
+    for folder in sorted(STORED.glob(pattern)):
         listing = folder / "commands.toml"
         if not listing.exists():
             yield pytest.param(folder, ["run", "study.toml"], "results", id=folder.name)
@@ -56,18 +64,36 @@ def assert_same(comparison, stored, now):
         pytest.fail("\n".join([f"{len(differences)} differences:", *differences[:40]]), False)
 
 
+def listed_outputs(folder, results):
+    """What the release wrote besides the files that are stored."""
+    listing = folder / "outputs" / f"{Path(results).name}.txt"
+    return set(listing.read_text(encoding="utf-8").splitlines()) if listing.exists() else set()
+
+
+@pytest.fixture
+def blank_charts(monkeypatch):
+    """Charts are plotted but not rendered, which would take half of the time."""
+    blank = io.BytesIO()
+    Figure((1, 1)).savefig(blank, format="png")
+    monkeypatch.setattr(Figure, "savefig", lambda self, file, **_: file.write(blank.getvalue()))
+
+
 @pytest.mark.parametrize(("folder", "command", "results"), list(stored_runs()))
 def test_a_stored_study_runs_to_its_stored_values(folder, command, results, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(folder, tmp_path / "copy"))
     # The old results are replaced, but for their tables, which must not pass for new ones.
-    for table in Path(results).rglob("*.csv"):
+    for table in [*Path(results).rglob("*.csv"), *Path(results).glob("summary.json")]:
         table.unlink()
-    Path(results, "summary.json").unlink()
-    assert main([*command, "--out", results]) == 0
+    outputs = listed_outputs(folder, results)
+    extras = [f"--set=report.{_TURNS_ON[file]}" for file in sorted(outputs & _TURNS_ON.keys())]
+    assert main([*command, *extras * (command[0] != "model"), "--out", results]) == 0
     assert_same(Comparison(), folder / results, Path(results))
+    assert outputs - output_names(Path(results)) == set()
 
 
-@pytest.mark.parametrize(("folder", "command", "results"), list(stored_runs()))
+# Later formats spare the second run: test_compatibility.py has their defaults and saved settings.
+@pytest.mark.usefixtures("blank_charts")
+@pytest.mark.parametrize(("folder", "command", "results"), list(stored_runs("format_1*")))
 def test_saved_settings_run_to_the_stored_values(folder, command, results, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(folder, tmp_path / "copy"))
     if command[0] == "model":

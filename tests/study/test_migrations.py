@@ -23,7 +23,7 @@ def read(tmp_path, text):
 )
 def test_format_1_keeps_the_published_salmon(tmp_path, species):
     study, said = read(tmp_path, f"format_version = 1\n{species}")
-    assert study.species[0].to_species() == preset("vindelalven")
+    assert study.species[0].to_species() == replace(preset("vindelalven"), exact_straying=True)
     assert study.species[0].label == "salmon"
     assert "has format 1" in said and "vindelalven" in said
     again, said = read(tmp_path, study_text(study, tmp_path))
@@ -39,9 +39,10 @@ def test_a_scenario_of_format_1_keeps_them_too(tmp_path, change):
     assert study.scenarios[0].name == "salmon" and "vindelalven" in str(study.scenarios[0].set)
 
 
-def test_a_file_without_a_format_takes_the_new_defaults_with_a_note(tmp_path):
+def test_a_file_without_a_format_takes_the_new_defaults_with_a_warning(tmp_path):
     study, said = read(tmp_path, 'title = "Mine"')
     assert study.species[0].preset == "salmon" and "names no format" in said
+    assert len(read_study(tmp_path / "study.toml")[1].warnings) == 1  # so the terminal shows it
 
 
 @pytest.mark.parametrize("version", ["0", "true", '"one"', "1.5"])

@@ -42,7 +42,7 @@ def migrated(values: dict[str, Any], file_name: str) -> tuple[dict[str, Any], No
     """A study file's values in today's format, and what its user should know of that."""
     values, notes = copy.deepcopy(values), Notes()
     if "format_version" not in values:
-        notes.info(
+        notes.warn(
             "Study file",
             f"{file_name} names no format, so it takes today's defaults. Make "
             f"`format_version = {STUDY_FORMAT}` its first line to confirm that, or "
