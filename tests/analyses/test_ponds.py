@@ -56,7 +56,7 @@ def test_a_mill_dam_goes_from_last_to_first_and_no_water_counts_twice():
     modelled, found = ranked(**{"plan.measures": FISHWAY})
     mill, pipe = (row for _, row in found.ranked.iterrows())
     assert (mill["id"], mill["drowned_estimated"]) == ("mill", True)
-    areas = mill[["drowned_min_m2", "drowned_m2", "drowned_max_m2"]].tolist()
+    areas = mill[["drowned_m2_min", "drowned_m2", "drowned_m2_max"]].tolist()
     assert areas == pytest.approx([10_000, POND_M2, 15_000 + 2500 * 8])
     assert np.isnan(pipe["drowned_m2"])
     today = modelled.state.total()

@@ -86,7 +86,7 @@ class Ponds:
 
     def columns(self, barriers: int) -> pd.DataFrame:
         """One row for each of the river's barriers."""
-        sizes = {"drowned_m2": 1.0, "drowned_min_m2": 1 / SIZE_ERROR, "drowned_max_m2": SIZE_ERROR}
+        sizes = {"drowned_m2": 1.0, "drowned_m2_min": 1 / SIZE_ERROR, "drowned_m2_max": SIZE_ERROR}
         areas = {
             name: self.given_back_m2(np.where(self.estimated, size, 1.0))
             for name, size in sizes.items()

@@ -7,7 +7,7 @@ from upriver.common.content import Table
 from upriver.common.errors import listing
 from upriver.planning import Curve, Portfolio
 
-_SOLVER_COLUMNS = ["barrier", "reach", "site", "asked", "price"]
+_SOLVER_COLUMNS = ["barrier", "reach", "site", "asked", "price", "habitat_reach"]
 _FIRST_COLUMNS = [
     *("id", "barrier_id", "reach_id", "name", "measure", "step", "package", "cost", "gain_share"),
     *("gain_alone", "cost_so_far", "gain_so_far", "chance_in_plan", "x", "y"),
@@ -24,7 +24,7 @@ def offered_table(measures: pd.DataFrame, reach_ids: pd.Series) -> Table:
 
 
 def portfolio_table(work: pd.DataFrame) -> Table:
-    rows = _public(work).drop(columns="habitat_reach", errors="ignore")
+    rows = _public(work)
     rows = rows[[*_FIRST_COLUMNS, *rows.columns.drop(_FIRST_COLUMNS)]]
     return Table("portfolio", "The measures of the plan, in the order of work", rows)
 
