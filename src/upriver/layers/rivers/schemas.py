@@ -307,7 +307,11 @@ def _as_in_format_1(schema: Schema) -> Schema:
     """
     if names(schema.columns["id"])[: len(_OWN_ID)] != _OWN_ID:
         return schema
-    unread = {"id": "id", "order": _OWN_ORDER, "drainage_km2": "drainage_km2"}
+    unread: dict[str, str | Names] = {
+        "id": "id",
+        "order": _OWN_ORDER,
+        "drainage_km2": "drainage_km2",
+    }
     return replace(schema, columns={**schema.columns, **unread}, units={})
 
 
