@@ -11,11 +11,10 @@ from upriver.analyses.modelled import ModelledRiver
 from upriver.analyses.outcome import Outcome
 from upriver.analyses.questions import Headline
 from upriver.analyses.scenarios import ScenarioSettings, Variant
-from upriver.analyses.uncertainty import UncertaintySettings, draw_totals
+from upriver.analyses.uncertainty import UncertaintySettings
 from upriver.common.errors import SettingsError
 from upriver.common.parallel import computing
-from upriver.common.plain import plain
-from upriver.common.ranges import Range, summarise
+from upriver.common.ranges import Range
 from upriver.layers import Counts, CountSettings, read_counts
 from upriver.network import Catchment
 from upriver.population import OTHER_RETURN_RATE
@@ -65,16 +64,6 @@ class Fitted:
         if self.fit is None or settings.draws:
             return settings
         return settings.model_copy(update={"draws": _DRAWS})
-
-    def headline_range(self, settings: UncertaintySettings) -> Outcome:
-        """The posterior of today's totals, for a command that makes no other draws of them."""
-        if self.fit is None:
-            return Outcome()
-        totals = draw_totals(self.modelled, None, settings, baseline=self.catchment)
-        counts = totals.columns.drop("objective")
-        spread = {name: plain(summarise(totals[name].to_numpy())) for name in counts}
-        summary = {"draws": settings.draws, "seed": settings.seed, **spread, "targets": []}
-        return Outcome(summary={"uncertainty": summary})
 
     def with_told_returns(self) -> ModelledRiver:
         """The river in which a return rate that the counts have told is no default any more."""
