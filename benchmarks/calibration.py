@@ -284,12 +284,15 @@ def speed() -> None:
             )
             for what, fish in above.items()
         )
-        start = time.process_time()
-        summary = fit(rivers, barriers, counts, species=species).outcome.summary["calibration"]
-        print(
-            f"{label}: {len(modelled.habitat):,} reaches, {len(barriers)} barriers, {len(counts)} "
-            f"counts: {time.process_time() - start:.0f} CPU s, R-hat {summary['r_hat']}"
-        )
+        print(f"{label}: {len(modelled.habitat):,} reaches, {len(barriers)} barriers")
+        for workers in (1, None):
+            start = time.perf_counter()
+            fitted = fit(rivers, barriers, counts, species=species, compute={"workers": workers})
+            print(
+                f"  {len(counts)} counts on {'one core' if workers else 'all cores'}: "
+                f"{time.perf_counter() - start:.0f} s, {fitted.modelled.state.total():.3f} smolts, "
+                f"R-hat {fitted.outcome.summary['calibration']['r_hat']}"
+            )
 
 
 PARTS = {part.__name__: part for part in (later_years, coverage, behaviours, penobscot, speed)}
@@ -297,6 +300,6 @@ PARTS["emcee"] = against_emcee
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or PARTS:
-        started = time.process_time()
+        started = time.perf_counter()
         PARTS[name]()
-        print(f"({name}: {time.process_time() - started:.0f} CPU s)\n", flush=True)
+        print(f"({name}: {time.perf_counter() - started:.0f} s)\n", flush=True)
