@@ -4,9 +4,9 @@ import logging
 import operator
 import os
 import socket
+import subprocess
 import sys
 import time
-from copy import copy
 from types import SimpleNamespace
 
 import loky
@@ -19,6 +19,7 @@ from random_rivers import random_downstream
 import upriver
 from upriver.analyses.calibration.target import SharedTarget
 from upriver.common.parallel import ComputeSettings, Team, computing, map_tasks
+from upriver.common.workers import _unpack
 from upriver.study.fitting import Fitted
 from upriver.study.request import make_request
 from upriver.study.workspace import Workspace
@@ -85,7 +86,7 @@ def pools(process, eager, monkeypatch):
             started[-1].append(call)
             return process.submit(*call)
 
-        process.submit(initializer, *map(copy, initargs)).result()
+        process.submit(_unpack, initargs[0]).result()
         started.append([])
         return SimpleNamespace(submit=submit, shutdown=lambda kill_workers: None)
 
@@ -217,6 +218,21 @@ def test_work_is_shared_out_in_order_and_finished_here_if_a_process_dies(eager):
         tasks, elsewhere = zip(*map_tasks(where, os.getpid(), range(40)), strict=True)
     assert tasks == tuple(range(40))
     assert elsewhere[2] and not elsewhere[30]
+
+
+def test_processes_end_when_a_script_with_no_main_guard_is_killed(tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text(
+        "import time\n"
+        "from upriver.common.workers import Processes\n"
+        "processes = Processes(1, 'at work')\n"
+        "processes.submit(lambda text: print(text, flush=True) or time.sleep(90))\n"
+        "time.sleep(90)\n"
+    )
+    with subprocess.Popen([sys.executable, script], stdout=subprocess.PIPE, text=True) as parent:
+        assert parent.stdout.readline() == "at work\n"
+        parent.kill()
+        assert parent.communicate(timeout=45)[0] == ""  # The worker holds the pipe while it lives.
 
 
 def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):

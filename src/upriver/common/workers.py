@@ -1,8 +1,10 @@
 """The two kinds of workers. Each gets a shared value once, and passes it to every call."""
 
 import logging
+import os
 import pickle
 import signal
+import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import CancelledError
@@ -24,14 +26,19 @@ class Processes:
     """Not threads, which the draws hold up; and loky, so that a script needs no main guard."""
 
     def __init__(self, size: int, shared: Any) -> None:
+        from multiprocessing import Pipe
+
         from loky import ProcessPoolExecutor
         from loky.backend.reduction import dumps
 
         # Sent as an object, it would hold up this process through each one's imports in turn.
         packed = bytearray(dumps(shared))
-        self.size = size
+        self.size, self._lifeline = size, Pipe(duplex=False)
         self._executor = ProcessPoolExecutor(
-            size, initializer=_unpack, initargs=(packed,), env={"OPENBLAS_NUM_THREADS": "1"}
+            size,
+            initializer=_start,
+            initargs=(packed, self._lifeline[0]),
+            env={"OPENBLAS_NUM_THREADS": "1"},
         )
         self._greeting = self._executor.submit(int)
 
@@ -47,10 +54,24 @@ class Processes:
 
     def close(self, *, at_once: bool) -> None:
         self._executor.shutdown(kill_workers=at_once or not self.ready)
+        for end in self._lifeline:
+            end.close()
+
+
+def _start(packed: bytearray, lifeline: Any) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the main process stops this one
+    threading.Thread(target=_end_with_parent, args=(lifeline,), daemon=True).start()
+    _unpack(packed)
+
+
+def _end_with_parent(lifeline: Any) -> None:
+    """Nothing is ever sent, and the pipe breaks however the main process ends."""
+    with suppress(EOFError, OSError):
+        lifeline.recv_bytes()
+    os._exit(1)
 
 
 def _unpack(packed: bytearray) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the main process stops this one
     _in_this_process["shared"] = pickle.loads(packed)
     packed.clear()
 
