@@ -34,11 +34,13 @@ class Processes:
         # Sent as an object, it would hold up this process through each one's imports in turn.
         packed = bytearray(dumps(shared))
         self.size, self._lifeline = size, Pipe(duplex=False)
+        # With no console, as under upriver-app.exe, loky's fault handler would end each process.
+        env = {"OPENBLAS_NUM_THREADS": "1", "PYTHONFAULTHANDLER": ""}
         self._executor = ProcessPoolExecutor(
             size,
             initializer=_start,
             initargs=(packed, self._lifeline[0]),
-            env={"OPENBLAS_NUM_THREADS": "1"},
+            env=env,
         )
         self._greeting = self._executor.submit(int)
 
