@@ -1,10 +1,9 @@
 """Plans under the uncertainty draws: their mean gain, and each draw's own best plan."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,7 +14,7 @@ from upriver.analyses.portfolio.choosing import Yardstick
 from upriver.analyses.portfolio.set_values import SetValues
 from upriver.analyses.uncertainty import Draw, Model, UncertaintySettings
 from upriver.common.arrays import Bools, Floats
-from upriver.common.parallel import map_tasks
+from upriver.common.parallel import Team, map_tasks
 from upriver.common.progress import tracked
 from upriver.population import RiverState
 
@@ -32,13 +31,15 @@ class Drawn:
     model: Model
     asked: int
     """uncertainty.draws, or a usual number where that is 0."""
+    team: Team[Model]
+    """Works out the `gains`, which a search asks for round after round."""
 
     @classmethod
     def of(
         cls, modelled: ModelledRiver, allowed: Allowed, settings: UncertaintySettings
     ) -> "Drawn":
         model = Model.of(modelled, allowed.table, settings, baseline=modelled.catchment)
-        return cls(allowed, model, settings.draws or _USUAL_DRAWS)
+        return cls(allowed, model, settings.draws or _USUAL_DRAWS, Team(model))
 
     @property
     def choosing_draws(self) -> range:
@@ -68,7 +69,7 @@ class Drawn:
 
     def gains(self, sets: Bools, numbers: range) -> Floats:
         """A row for each draw, with a column for each set."""
-        return np.array(list(self._each(_gains, sets, numbers)))
+        return np.vstack(list(self.team.map(_gains, [(sets, one) for one in _blocks(numbers)])))
 
     def chances(self, effort_s: float) -> tuple[Floats, int]:
         """How often each measure is in the best plan of a draw, at that draw's costs, and the
@@ -84,7 +85,8 @@ class Drawn:
         count = min(self.asked, _MOST_SEARCHED_DRAWS, int(effort_s / draw_s))
         if count < min(self.asked, _BLOCK):
             return np.full(len(table), np.nan), 0
-        plans = self._each(_best_set, (self.allowed, sets if complete else None), range(count))
+        shared = self.model, self.allowed, sets if complete else None
+        plans = chain.from_iterable(map_tasks(_best_sets, shared, _blocks(range(count))))
         name, cure = "Finding the best plan of each draw", "stop it and lower plan.effort_s"
         return np.mean(list(tracked(plans, name, count, cure=cure)), axis=0), count
 
@@ -92,26 +94,26 @@ class Drawn:
     def _first(self) -> Draw:
         return next(self.model.draws([0]))
 
-    def _each(
-        self, function: Callable[[Draw, Any], Any], given: Any, numbers: range
-    ) -> Iterator[Any]:
-        blocks = [numbers[start : start + _BLOCK] for start in range(0, len(numbers), _BLOCK)]
-        return chain.from_iterable(map_tasks(_block, (self.model, function, given), blocks))
+
+def _blocks(numbers: range) -> list[range]:
+    return [numbers[start : start + _BLOCK] for start in range(0, len(numbers), _BLOCK)]
 
 
-def _block(shared: tuple[Model, Callable[[Draw, Any], Any], Any], numbers: range) -> list[Any]:
-    model, function, given = shared
-    return [function(draw, given) for draw in model.draws(numbers)]
+def _gains(model: Model, task: tuple[Bools, range]) -> Floats:
+    sets, numbers = task
+    sets = np.vstack([sets, sets[0] & False])
+    totals = np.array([SetValues(d.today, d.measures).totals(sets) for d in model.draws(numbers)])
+    return totals[:, :-1] - totals[:, -1:]
 
 
-def _gains(draw: Draw, sets: Bools) -> Floats:
-    totals = SetValues(draw.today, draw.measures).totals(np.vstack([sets, sets[0] & False]))
-    return totals[:-1] - totals[-1]
+def _best_sets(shared: tuple[Model, Allowed, Bools | None], numbers: range) -> list[Bools]:
+    model, allowed, sets = shared
+    return [_best_set(draw, allowed, sets) for draw in model.draws(numbers)]
 
 
-def _best_set(draw: Draw, given: tuple[Allowed, Bools | None]) -> Bools:
+def _best_set(draw: Draw, allowed: Allowed, sets: Bools | None) -> Bools:
     """By the search, or among `sets` if those are all there are. The first has no free measure."""
-    (allowed, sets), table, today = given, draw.measures, draw.today.homing()
+    table, today = draw.measures, draw.today.homing()
     prices = table["price" if allowed.offers.counts_barriers else "cost"].to_numpy()
     if sets is None:
         return allowed.searched(today, table.assign(price=prices))

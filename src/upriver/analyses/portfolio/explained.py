@@ -1,5 +1,6 @@
 """A study's plan, chosen as its settings ask, with all that it takes to defend it."""
 
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
@@ -59,7 +60,8 @@ def explained_plan(
     best = usual
     entries: dict[str, Any] = {"horizon_years": plan.horizon_years}
     if plan.robust or plan.horizon_years:
-        found, best = _chosen_otherwise(modelled, found, usual, allowed, drawn, plan, recovery)
+        with drawn.team if drawn else nullcontext():
+            found, best = _chosen_otherwise(modelled, found, usual, allowed, drawn, plan, recovery)
     effort_s = _effort_s(plan, len(allowed.table), with_draws=drawn is not None)
     chances, entries["chance_draws"] = _chances(drawn, allowed, effort_s, found.notes)
     with stage("Explaining the plan"):

@@ -66,7 +66,9 @@ def run_draws(model: Model, request: Request) -> Draws:
     name, cure = "Drawing the uncertain inputs", "stop it and lower uncertainty.draws"
     # Draws with a ranking take longer, so they must not foretell the time of the others.
     first, rest = request.rank_draws, request.draws - request.rank_draws
-    ranked_too = tracked(islice(found, first), f"{name} and ranking", first, cure=cure)
+    ranked_too = tracked(
+        islice(found, first), f"{name} and ranking", first, cure=cure, more_may_follow=rest > 0
+    )
     for row, draw in enumerate(chain(ranked_too, tracked(found, name, rest, cure=cure))):
         today[row], after[row], cost[row] = draw.today, draw.after, draw.cost
         if draw.counts is not None:
