@@ -6,6 +6,7 @@ give the same bits. A loop therefore takes its logarithms from `math`, and adds 
 """
 
 import logging
+import multiprocessing
 import time
 from collections.abc import Callable
 from functools import cache, cached_property, partial, update_wrapper
@@ -95,7 +96,7 @@ class Loop(Generic[Answer]):
         next_s = _A_STEP_S * self._steps(*arguments)
         if not _njit.cache_info().currsize and Loop.all_spent_s + next_s < _WORTH_LOADING_S:
             return False
-        if _lacks_numba() and Loop.all_spent_s + next_s < _MOST_WITHOUT_NUMBA_S:
+        if _lacks_numba() and Loop.all_spent_s < _MOST_WITHOUT_NUMBA_S:
             return False
         return self._spent_s + next_s >= _WORTH_COMPILING_S or self._is_stored
 
@@ -118,7 +119,8 @@ def _lacks_numba() -> bool:
     try:
         _njit()
     except ImportError as error:
-        logging.getLogger("upriver").warning("Going on slowly, without numba. %s", error)
+        if multiprocessing.parent_process() is None:  # or each worker would say it again
+            logging.getLogger("upriver").warning("Going on slowly, without numba. %s", error)
         return True
     return False
 
