@@ -13,6 +13,7 @@ from upriver.network import Passage, River
 from upriver.network.edges import Edges
 from upriver.population import Stock, straying_gains
 from upriver.study.migrations import migrated
+from upriver.study.request import make_request
 from upriver.study.settings import Study
 
 WEIRS = pd.DataFrame({"id": ["a", "b"], "reach_id": ["1", "2"], "pass_up": [0.5, 0.2]})
@@ -41,6 +42,15 @@ def test_columns_for_species_and_ponds_are_read_only_from_format_2_or_by_name():
     ]
     assert first.table["pass_up"].tolist() == [0.5, 0.2]
     assert all(word in warnings(first) for word in ("drowned_ha", "read_species_and_ponds=true"))
+
+
+@pytest.mark.parametrize("listed", ["", 'barriers = [{ path = "a.csv" }, { path = "b.csv" }]'])
+@pytest.mark.parametrize("version", [1, 2])
+def test_barriers_given_beside_a_study_are_read_by_its_format(tmp_path, version, listed):
+    (path := tmp_path / "study.toml").write_text(f"format_version = {version}\n{listed}")
+    (section,) = make_request(path, barriers="weirs.csv").study.barriers
+    newer = [not section.row_ids, section.guess_columns, section.read_species_and_ponds]
+    assert newer == [version == 2] * 3
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,9 @@ import pandas as pd
 from upriver.common.errors import InputError, SettingsError
 from upriver.common.notes import Notes
 from upriver.common.sources import FilePath, Source
+from upriver.common.toml_files import read_toml
 from upriver.network import Catchment, Outlet, outlet_settings, river_files
+from upriver.study.migrations import STUDY_FORMAT, migrated
 from upriver.study.reuse import from_layers_again, study_of, with_settings_honoured
 from upriver.study.settings import Study
 from upriver.study.study_file import read_study, with_overrides
@@ -102,7 +104,11 @@ def make_request(
         changes |= {"plan.budget": budget, "plan.target": None}
     changes |= {f"network.{key}": value for key, value in outlet_settings(outlet, given).items()}
     study = with_overrides(study, changes)
-    study = with_overrides(study, _barrier_changes(study, barriers, barriers_layer, given))
+    listed = _barrier_changes(study, barriers, barriers_layer, given)
+    if study_path and listed:  # They are read as the study's own would be.
+        version = read_toml(study_path).get("format_version", STUDY_FORMAT)
+        listed["barriers"] = migrated({"format_version": version, **listed}, "")[0]["barriers"]
+    study = with_overrides(study, listed)
     study = with_overrides(study, settings or {})
     if lakes is not None:
         if _is_path(lakes):
