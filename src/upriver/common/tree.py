@@ -1,5 +1,6 @@
 """A forest as two arrays, and the linear sweeps over it."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -30,8 +31,8 @@ class Tree:
         neighbours = np.ascontiguousarray(downstream, dtype=np.int64)
         if ((neighbours < END) | (neighbours >= len(neighbours))).any():
             raise ValueError("a downstream neighbour is not a node")
-        order = _depth_first(neighbours)
-        if len(order) < len(neighbours):
+        order = np.empty_like(neighbours)
+        if _depth_first(neighbours, order, *np.full((3, len(order)), END)) < len(order):
             raise ValueError("the downstream neighbours form a cycle")
         return cls(neighbours, order)
 
@@ -85,20 +86,20 @@ class Tree:
         totals = np.array(values, dtype=np.float64, order="C")
         if len(totals) != len(self):
             raise ValueError(f"{len(totals)} values for {len(self)} nodes")
-        rows = totals.reshape(len(self), int(np.prod(totals.shape[1:])))
-        shares = np.asarray(carried, dtype=np.float64)
-        if shares.ndim:
-            shares = shares.reshape(len(self), int(np.prod(shares.shape[1:])))
-        return totals, rows, np.broadcast_to(shares, rows.shape)
+        rows = totals.reshape(len(self), math.prod(totals.shape[1:]))
+        shares = np.array(carried, dtype=np.float64, order="C")
+        shares = shares.reshape(len(self) if shares.ndim else 1, math.prod(shares.shape[1:]))
+        if shares.shape[1] not in (1, rows.shape[1]):
+            raise ValueError(f"{shares.shape[1]} shares for {rows.shape[1]} values a node")
+        return totals, rows, shares
 
 
-@compiled(steps=lambda downstream: 6 * len(downstream))
-def _depth_first(downstream: Ints) -> Ints:
-    count = len(downstream)
-    first_child = np.full(count, END, np.int64)
-    next_sibling = np.full(count, END, np.int64)
-    stack = np.empty(count, np.int64)
-    top = 0
+@compiled(by_element=True)
+def _depth_first(
+    downstream: Ints, order: Ints, first_child: Ints, next_sibling: Ints, stack: Ints
+) -> int:
+    """Fill `order`, and return how many nodes lead to a root. The rest is scratch, full of END."""
+    count, top = len(downstream), 0
     for node in range(count):
         below = downstream[node]
         if below != END:
@@ -107,7 +108,6 @@ def _depth_first(downstream: Ints) -> Ints:
         if downstream[count - 1 - node] == END:
             stack[top] = count - 1 - node
             top += 1
-    order = np.empty(count, np.int64)
     done = 0
     while top:
         top -= 1
@@ -118,22 +118,27 @@ def _depth_first(downstream: Ints) -> Ints:
             stack[top] = child
             top += 1
             child = next_sibling[child]
-    return order[:done]
+    return done
 
 
 @compiled(by_element=True)
 def _sweep_down(downstream: Ints, order: Ints, totals: Floats, carried: Floats) -> None:
+    """`carried` has the shape of `totals`, or one row or one column that stands for all."""
+    by_node, by_column = carried.shape[0] > 1, carried.shape[1] > 1
     for node in order[::-1]:
         below = downstream[node]
         if below != END:
             for column in range(totals.shape[1]):
-                totals[below, column] += carried[node, column] * totals[node, column]
+                share = carried[node * by_node, column * by_column]
+                totals[below, column] += share * totals[node, column]
 
 
 @compiled(by_element=True)
 def _sweep_up(downstream: Ints, order: Ints, totals: Floats, carried: Floats) -> None:
+    by_node, by_column = carried.shape[0] > 1, carried.shape[1] > 1
     for node in order:
         below = downstream[node]
         if below != END:
             for column in range(totals.shape[1]):
-                totals[node, column] += carried[node, column] * totals[below, column]
+                share = carried[node * by_node, column * by_column]
+                totals[node, column] += share * totals[below, column]

@@ -163,24 +163,33 @@ class Problem:
         fits = self.takes @ marked(measures, len(self.measure_site)) == size
         merit = np.where(fits, size + 0.5 * marked(options, len(size)), -1.0)
         state = np.ones((self.places, len(self.groups), 3))
-        taken = _follow(self.link_start, self.option_start, self.place, self.factor, merit, state)
+        graph = (self.link_start, self.option_start, self.place, self.factor)
+        taken = np.empty(len(self.option_start), np.int64)
+        taken = taken[: _follow(*graph, merit, state, np.zeros(self.places, np.int64), taken)]
         met = self.place[taken]
         return Choice(self.measures_of(taken), float(self.value(met, state[met]).sum()), state)
 
 
-@compiled()
+@compiled(by_element=True)
 def _follow(
-    link_start: Ints, option_start: Ints, place: Ints, factor: Floats, merit: Floats, state: Floats
-) -> Ints:
-    """From the sea up, the option with the most merit of every link that is met.
+    link_start: Ints,
+    option_start: Ints,
+    place: Ints,
+    factor: Floats,
+    merit: Floats,
+    state: Floats,
+    met: Ints,
+    taken: Ints,
+) -> int:
+    """From the sea up, the option with the most merit of every link that is met. Returns how many.
 
     link_start to factor: See `Problem`.
     merit: (options).
     state: (places, groups, 3). Comes as 1, and is written for the places that are met.
+    met: (places). Comes as 0, and is 1 for those places.
+    taken: (links + 1). Written: the options.
     """
-    taken, count = np.empty(len(option_start), np.int64), 0
-    met = np.zeros(len(state), np.bool_)
-    met[SEA_PLACE] = True
+    count, met[SEA_PLACE] = 0, 1
     for below in range(len(state)):
         for link in range(link_start[below], link_start[below + met[below]]):
             best = option_start[link]
@@ -189,6 +198,6 @@ def _follow(
             for group in range(state.shape[1]):
                 for k in range(3):
                     state[place[best], group, k] = state[below, group, k] * factor[best, group, k]
-            met[place[best]], taken[count] = True, best
+            met[place[best]], taken[count] = 1, best
             count += 1
-    return taken[:count]
+    return count
