@@ -83,10 +83,10 @@ def test_without_numba_a_middling_river_still_runs_and_the_user_is_told():
 import sys, numpy as np
 sys.modules["numba"] = None
 from upriver.common.tree import Tree
-print(Tree.from_downstream(np.arange(150_000) - 1).size[0])
+print(Tree.from_downstream(np.arange(250_000) - 1).size[0])
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True)
-    assert done.stdout.split() == [b"150000"]
+    assert done.stdout.split() == [b"250000"]
     assert done.stderr.count(b"without numba") == 1
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import csr_array
 
 from upriver.common.arrays import Bools, Floats, Ints
 from upriver.network import Passage
@@ -57,7 +58,8 @@ class SetValues:
         """For each row of `weights`, the weighted sum over the sets of each section's value."""
         sums = np.zeros((self._sections.count, len(weights)))
         for rows, section, values in self._values(sets):
-            np.add.at(sums, section, (weights[:, rows] @ values).T)
+            # Most weights are 0, and a dense product can crash OpenBLAS 0.3.34 (its issue 6013).
+            np.add.at(sums, section, (csr_array(weights[:, rows]) @ values).T)
         return sums.T
 
     def _values(self, sets: Bools) -> Iterator[tuple[slice, Ints, Floats]]:
