@@ -22,6 +22,7 @@ import geopandas as gpd
 import networkx as nx
 import psutil
 from generated import SHAPES, generate, write
+from warming import compile_at_first_use
 
 import upriver
 from upriver.common.dotted_keys import parse_setting
@@ -99,6 +100,7 @@ def solver(files: Files) -> Rows:
 
 
 def warmed(job: Callable[[Files], Rows], small: Files, files: Files) -> Rows:
+    compile_at_first_use()
     job(small)
     return job(files)
 

@@ -13,6 +13,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 from generated import SHAPES, generate
+from warming import compile_at_first_use
 
 from upriver.layers import BarrierSettings, RiverSettings
 from upriver.layers.barriers.read import read_barriers
@@ -64,6 +65,7 @@ def copy_seconds(rivers):
 
 
 def main(sizes):
+    compile_at_first_use()
     builder(*generate(400))()  # compiles the kernels
     print(f"{'network':<12}{'lines':>10}{'build s':>9}{'peak MB':>9}{'write + read s':>16}")
     for shape in [*SHAPES, "spoiled"]:

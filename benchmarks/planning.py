@@ -11,6 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from warming import compile_at_first_use
 
 from upriver.analyses.portfolio.search import limits_of
 from upriver.analyses.ranking.columns import ranking_columns
@@ -186,6 +187,7 @@ def time_ranking(count: int, shape: str, passability: str) -> None:
 
 
 if __name__ == "__main__":
+    compile_at_first_use()
     warm, money = problem(100, "deep", "fair", "")  # compiles the kernels
     warm.best(money, limits_of(PlanSettings()))
     print(f"{'barriers':<10}{'river':<26}{'ranking s':>9}{'whole table s':>15}")

@@ -125,7 +125,7 @@ def test_water_with_no_class_brings_its_own_range(share, best, low):
 
 def test_a_long_wait_is_announced_once_with_its_cure(monkeypatch, caplog):
     monkeypatch.setattr(progress, "_TRIAL_S", 0)
-    monkeypatch.setattr(progress, "_long_wait_s", lambda marks: 600)
+    monkeypatch.setattr(progress, "_steady_wait_s", lambda marks: 600)
     monkeypatch.setattr(straying_gains, "_PLACES_A_TASK", 1)
     monkeypatch.setattr(straying_gains, "_FEW_TASKS", 0)
     run(species={"straying": 0.1, "straying_km": 2})
