@@ -26,7 +26,7 @@ from upriver.common.palette import BLUE
 from upriver.report import write
 from upriver.report.geopackage import write_geopackage
 from upriver.report.long_sheets import plain_columns
-from upriver.report.papers import steps_chart
+from upriver.report.papers import Press, steps_chart
 from upriver.report.papers.overview import Overview
 from upriver.report.plans import main_plan
 from upriver.report.scene import Scene
@@ -355,6 +355,16 @@ def test_a_chart_of_steps_can_be_read_back_from_its_axes(seed):
         plan = np.polyval(line, drawn(chart, PLAN_COLOUR)[0][0, axis])
         assert plan == pytest.approx(points[3, axis], abs=0.001 * np.ptp(points[:, axis]))
     assert (np.abs(np.transpose(read) - points) < 0.001 * np.ptp(points, axis=0)).all()
+
+
+def test_a_long_name_of_an_axis_stands_whole_along_the_charts_edge(tmp_path):
+    name = "Gain (weighted smolts and silver eel a year)"
+    with Press() as press:
+        chart = steps_chart(Steps(np.eye(2)[::-1], None, "Budget", name))
+        press.set("chart.typ", chart, tmp_path / "chart.png", dpi=72)
+    with Image.open(tmp_path / "chart.png") as picture:
+        inked = np.flatnonzero((np.asarray(picture.convert("L"))[:, :16] < 128).any(axis=1))
+    assert np.ptp(inked) > 4 * len(name)
 
 
 def test_charts_spell_out_log_axes_and_take_any_name():

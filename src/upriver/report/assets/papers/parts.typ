@@ -51,16 +51,17 @@
       place(dx: x, dy: y, rect(width: width, height: height, stroke: 1pt + colour.plan))
     }
     for label in drawn.labels {
-      let (side, shift) = (left: (left, 0pt), right: (right, 600pt)).at(
-        label.kind, default: (center, 300pt),
-      )
+      let share_before = (left: 0, right: 1).at(label.kind, default: 0.5)
       let style = (
         bold: (font: sans, weight: "bold"), name: (style: "italic", size: label.size * 1.2pt),
       ).at(label.kind, default: (font: sans))
       let words = text(size: label.size * 1pt, fill: rgb(label.colour), text(..style, label.text))
-      place(dx: label.x * 1pt - shift, dy: label.y * 1pt - 10pt, rotate(
-        label.angle * 1deg, box(width: 600pt, height: 20pt, align(side + horizon, words)),
-      ))
+      context {
+        let width = measure(words).width + 0.1pt
+        place(dx: label.x * 1pt - share_before * width, dy: label.y * 1pt - 10pt, rotate(
+          label.angle * 1deg, box(width: width, height: 20pt, align(horizon, words)),
+        ))
+      }
     }
   },
 )
