@@ -45,9 +45,12 @@ def upriver(context: click.Context) -> None:
 
 
 def _collect_less_garbage() -> None:
-    """The libraries make a million lasting objects. Searching those again and again for cycles,
-    and once more on leaving, takes a fifth of an ordinary run."""
-    gc.set_threshold(100_000, 20, 20)
+    """Put off the first search for cycles until the libraries have made their lasting objects.
+
+    Searching those again and again, and once more on leaving, takes a fifth of an ordinary run.
+    """
+    gc.set_threshold(700_000, 20, 20)
+    gc.callbacks.append(lambda *_: gc.set_threshold(100_000))
     atexit.register(gc.freeze)
 
 
