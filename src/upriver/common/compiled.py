@@ -103,10 +103,13 @@ class Loop(Generic[Answer]):
     @cached_property
     def _is_stored(self) -> bool:
         """Whether numba's cache seems to hold it. A wrong answer only costs time."""
-        source = Path(self._function.__code__.co_filename)
-        folder = Path(self.by_numba.stats.cache_path)
-        stored = folder.glob(f"{source.stem}.{self._function.__name__}-*.nbi")
-        return any(index.stat().st_mtime >= source.stat().st_mtime for index in stored)
+        source, dispatcher = Path(self._function.__code__.co_filename), self.by_numba
+        try:
+            folder = Path(dispatcher.stats.cache_path)
+            stored = folder.glob(f"{source.stem}.{self._function.__name__}-*.nbi")
+            return any(index.stat().st_mtime >= source.stat().st_mtime for index in stored)
+        except (AttributeError, OSError):  # the first where NUMBA_DISABLE_JIT is set
+            return False
 
 
 def _is_loop(value: object) -> bool:

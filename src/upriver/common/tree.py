@@ -87,7 +87,7 @@ class Tree:
         if len(totals) != len(self):
             raise ValueError(f"{len(totals)} values for {len(self)} nodes")
         rows = totals.reshape(len(self), math.prod(totals.shape[1:]))
-        shares = np.require(carried, np.float64, "CW")  # one type, so that it compiles once
+        shares = np.require(carried, np.float64, ["C", "W"])  # one type, to compile once
         shares = shares.reshape(len(self) if shares.ndim else 1, math.prod(shares.shape[1:]))
         if shares.shape[1] not in (1, rows.shape[1]):
             raise ValueError(f"{shares.shape[1]} shares for {rows.shape[1]} values a node")
