@@ -317,6 +317,7 @@ def test_other_headings_and_decoys_never_change_a_number_in_silence():
         ("Höhe", ["412", "455"], "height_m", None),
         ("Drop", ["1", "3"], "drop_m", None),
         ("Fallhöjd", ["1,5", "ca 2"], "drop_m", None),
+        ("Absturzhöhe (m)", ["0,8 m", "150 cm"], "drop_m", None),
         *(
             (heading, ["50", "1200"], "cost", None)
             for heading in (

@@ -21,6 +21,7 @@ _MOST_CODES = 12
 """A column with more different words than this is free text, and not a list of codes."""
 _MOST_METRES = 20
 """Where the middle barrier is higher, the figures may be centimetres, or heights above the sea."""
+_LENGTH_WITH_UNIT = r"(?i)\d\s*(?:[cm]?m|met(?:er|re)s?|ft|feet|')\.?$"
 _LEAST_MONEY = 10
 """Costs that are all lower may be classes."""
 _CUT_LIMIT = re.compile(r"pass_kelt_|pass_(kel|smo|up_)_\d", re.IGNORECASE)
@@ -231,7 +232,8 @@ def _as_numbers(
     beliefs: dict[str, Belief | None] = {}
     if fits["cost"].named:
         beliefs["cost"] = _belief_in_cost(fits["cost"], table, heading)
-    if np.isfinite(numbers).mean() >= 0.5:
+    with_unit = text[has_digits].str.contains(_LENGTH_WITH_UNIT).to_numpy(dtype=bool)
+    if (np.isfinite(numbers) | with_unit).mean() >= 0.5:
         beliefs |= {role: _belief_in_height(fits[role], said, text) for role in LENGTHS}
     if np.isfinite(numbers).mean() >= 0.8 and (numbers >= 0).any():
         is_percent = "percent" in said or bool(text.str.contains("%").any())
