@@ -147,7 +147,7 @@ def test_short_rounds_that_add_up_start_one_pool(pools, monkeypatch):
         now[0] += 1
         return now[0]
 
-    monkeypatch.setattr("upriver.common.clock.clock", a_second_passes)
+    monkeypatch.setattr("upriver.common.parallel.clock", a_second_passes)
     with computing(ComputeSettings(workers=2)), Team(2) as team:
         for rounds in range(12):
             assert list(team.map(operator.mul, [1, 2])) == [2, 4]

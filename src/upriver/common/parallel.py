@@ -14,6 +14,7 @@ from typing import Any, Generic, Self, TypeVar
 
 from pydantic import Field
 
+from upriver.common.clock import clock
 from upriver.common.options import Options
 from upriver.common.progress import change_of_pace
 from upriver.common.workers import Cluster, Processes, connect
@@ -101,8 +102,6 @@ class Team(Generic[Shared]):
 
     def _here(self, function: Any, waiting: deque[Any]) -> Iterator[Any]:
         """Until workers are ready, or are starting and will be ready sooner than another task."""
-        from upriver.common.clock import clock
-
         done, after_first_s, each_s = 0, 0.0, 0.0
         while waiting:
             if self._workers and (self._workers.ready or each_s > _WORTH_A_PROCESS_S):

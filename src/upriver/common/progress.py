@@ -8,6 +8,8 @@ from contextvars import ContextVar
 from itertools import pairwise
 from typing import TypeVar
 
+from upriver.common.clock import clock
+
 Item = TypeVar("Item")
 Advance = Callable[[int], None]
 Listener = Callable[[str, int | None], AbstractContextManager[Advance]]
@@ -48,8 +50,6 @@ def tracked(
     `sizes` are in proportion to each item's work, where that differs. A note would be read only
     after the wait, so this goes to the log, and by default to stderr.
     """
-    from upriver.common.clock import clock
-
     work = [1.0] * total if sizes is None else sizes
     left, forecast = float(sum(work)), _Forecast()
     with stage(name, total) as advance:
