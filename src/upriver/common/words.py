@@ -1,6 +1,7 @@
 """Numbers and names as a reader wants them."""
 
 import math
+from collections.abc import Callable
 
 
 def rounded(value: float, digits: int = 3) -> str:
@@ -16,6 +17,15 @@ def rounded(value: float, digits: int = 3) -> str:
     places = min(digits - 1 - math.floor(math.log10(abs(value))), 2)
     text = f"{round(value, places):,.{max(places, 0)}f}"
     return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def reads_outside(best: float, low: float, high: float, written: Callable[[float], str]) -> bool:
+    """Whether an estimate lies outside a range, also once all three are `written`.
+
+    >>> reads_outside(12.01, 2, 12, rounded), reads_outside(13, 2, 12, rounded)
+    (False, True)
+    """
+    return not (low <= best <= high or written(best) in (written(low), written(high)))
 
 
 def number(value: float) -> str:

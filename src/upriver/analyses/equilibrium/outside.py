@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from upriver.analyses.equilibrium.spread import HeadlineRange
 from upriver.analyses.outcome import Outcome
-from upriver.common.words import rounded
+from upriver.common.words import reads_outside, rounded
 
 
 def why_outside(best: float, spread: Mapping[str, float], outcomes: Iterable[Outcome]) -> str:
@@ -16,7 +16,7 @@ def why_outside(best: float, spread: Mapping[str, float], outcomes: Iterable[Out
     ''
     """
     low, high = spread["p5"], spread["p95"]
-    if low <= best <= high or _figure(best) in (_figure(low), _figure(high)):
+    if not reads_outside(best, low, high, _figure):
         return ""
     cause = "takes each uncertain input at its likeliest value, which few draws come near"
     counts_all = any(one.counts_all_water for one in outcomes if isinstance(one, HeadlineRange))

@@ -11,7 +11,7 @@ from upriver.analyses.scenarios.compute import Comparison
 from upriver.common.charts import thousands
 from upriver.common.content import Chapter, Chart
 from upriver.common.palette import BLUE, INK, ORANGE
-from upriver.common.words import rounded
+from upriver.common.words import reads_outside, rounded
 from upriver.network import PASS_COLUMNS
 from upriver.population import COUNT_WORDS, Words
 
@@ -106,7 +106,7 @@ def _sentence(row: dict[Any, Any], found: Comparison) -> str:
 
 def _beyond(row: dict[Any, Any], count: str) -> str:
     best, low, high = (row[f"{count}_change{end}"] for end in ("", "_p5", "_p95"))
-    if low <= best <= high or _signed(best) in (_signed(low), _signed(high)):
+    if not reads_outside(best, low, high, _signed):
         return ""
     return ", few of which come near the best estimates of the inputs"
 

@@ -155,7 +155,7 @@ class PlanMaps:
         if len(others) > _MOST_BARRIERS:
             return others[:0], [{"label": "Too many other barriers to draw", "shape": "none"}]
         others = others[np.argsort(self._up[others], kind="stable")]
-        grade = (self._up[others] > 0).astype(int) + (self._up[others] >= EASY_PASSAGE)
+        grade = passage_grade(self._up[others])
         radius = float(np.clip(2.3 * (40 / max(len(others), 1)) ** 0.25, 0.9, 2.6))
         legend = []
         for number, (label, colour) in enumerate(PASSAGE.items()):
@@ -258,6 +258,11 @@ def _along(
             picture.line(letters[best, [0, -1]], LAND, 0.8 * height)
             picture.text(name, centres[best], 7, _NAME_COLOUR, "name", math.degrees(angles[best]))
             return
+
+
+def passage_grade(pass_up: Floats) -> Ints:
+    """Each barrier's place in PASSAGE."""
+    return (pass_up > 0).astype(int) + (pass_up >= EASY_PASSAGE)
 
 
 def scale_and_north(picture: Picture, window: Window, space: FreeSpace) -> None:

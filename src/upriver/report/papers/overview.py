@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from upriver.analyses.measure_details import DetailedPlan
-from upriver.common.palette import EASY_PASSAGE, GREY, INK, LAKE, PASSAGE
+from upriver.common.palette import GREY, INK, LAKE, PASSAGE
 from upriver.common.words import counted, rounded
 from upriver.habitat import numbers
 from upriver.population import COUNT_WORDS
@@ -15,7 +15,7 @@ from upriver.report.answer import answer_of
 from upriver.report.drawing import LINE_WIDTHS
 from upriver.report.findings import Findings
 from upriver.report.free_space import FreeSpace
-from upriver.report.papers.maps import scale_and_north
+from upriver.report.papers.maps import passage_grade, scale_and_north
 from upriver.report.papers.picture import Picture, text_size
 from upriver.report.plans import gain_columns, main_plan
 from upriver.report.repair_kinds import repair_kinds
@@ -124,7 +124,7 @@ class Overview:
         if not len(barriers):
             return []
         up, assumed = numbers(barriers, "pass_up"), numbers(barriers, "assumed") == 1
-        grade = (up > 0).astype(int) + (up >= EASY_PASSAGE)
+        grade = passage_grade(up)
         gain = np.nan_to_num(numbers(barriers, "gain")).clip(0)
         areas = 26 * min(1.0, (_CROWD / len(barriers)) ** 0.7) + 110 * gain / (gain.max() or 1.0)
         radii, colours = np.round(np.sqrt(areas) / 2, 1), list(PASSAGE.values())
